@@ -1,0 +1,1 @@
+"""Every analysis, on arrays or data frames."""

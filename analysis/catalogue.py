@@ -1,0 +1,63 @@
+"""Every analysis by name. Each family lists its own as `ANALYSES` in its `commands` module."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any, Generic, TypeVar
+
+from .errors import InputError
+from .result import Result
+from .settings import Settings
+from .table import Table
+
+S = TypeVar("S", bound=Settings)
+
+# In the order in which they are searched and listed. A command imports only as far as its own.
+FAMILIES = (
+    "intake",
+    "survival",
+    "survival.cox",
+    "percentiles",
+    "percentiles.inference",
+    "ranks",
+    "simulation",
+    "grafts",
+    "growth",
+)
+
+
+@dataclass(frozen=True)
+class Analysis(Generic[S]):
+    """The one path from settings to a result, which page, command and report all take.
+
+    Attributes:
+        name: the command's name, also stored in projects.
+        summary: one line of help.
+        methods: a paragraph with citations that could go into a paper.
+        needs_table: false for an analysis that makes its own data.
+        warm_up: runs the analysis's kernels on a few rows, so that no user waits for a compile.
+    """
+
+    name: str
+    summary: str
+    settings: type[S]
+    run: Callable[[Table, S], Result]
+    methods: Callable[[Result], str]
+    needs_table: bool = True
+    warm_up: Callable[[], object] | None = None
+
+
+def analyses() -> Iterator[Analysis[Any]]:
+    for family in FAMILIES:
+        module = f"{__package__}.{family}.commands"
+        if find_spec(module):
+            yield from import_module(module).ANALYSES
+
+
+def find_analysis(name: str) -> Analysis[Any]:
+    for analysis in analyses():
+        if analysis.name == name:
+            return analysis
+    known = ", ".join(analysis.name for analysis in analyses())
+    raise InputError(f"There is no analysis '{name}'.", f"Choose one of {known}.")

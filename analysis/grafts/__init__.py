@@ -1,0 +1,1 @@
+"""Kidney grafts, classified from their creatinine traces."""

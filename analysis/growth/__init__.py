@@ -1,0 +1,1 @@
+"""Growth charts and reference scores."""

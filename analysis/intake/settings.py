@@ -1,0 +1,38 @@
+"""How a file is read, which of its rows are used, and which columns hold the follow-up."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ..settings import CommaList, Mark, Repeated, Settings
+
+TimeUnit = Literal["hours", "days", "weeks", "months", "years"]
+
+
+class ReadSettings(Settings):
+    """Overrules the reader's guesses. Every command that takes a file has these options."""
+
+    sheet: str | None = Field(None, description="the workbook's sheet, by name or number")
+
+
+class TableSettings(Settings):
+    """The base for every analysis of a file."""
+
+    where: Annotated[Repeated, Mark.PRIVATE] = Field(
+        (), description="keep the rows where COL=VALUE; also != < <= > >="
+    )
+
+
+class FollowUpSettings(TableSettings):
+    """The base for every analysis of censored times."""
+
+    time: CommaList[str] = Field((), description="follow-up time: the first filled of these")
+    from_: str | None = Field(None, alias="from", description="the date when follow-up starts")
+    to: str | None = Field(None, description="the date when follow-up ends")
+    entry: str | None = Field(None, description="late entry, or the start of start-stop rows")
+    event: str | None = Field(None, description="the column that says who had the event")
+    event_value: CommaList[str] = Field((), description="the values that mean the event")
+    closing_date: str | None = Field(None, description="censor everyone at this date")
+    id: str | None = Field(None, description="the column that names the patient")
+    time_unit: TimeUnit | None = Field(None, description="the unit of the time column")
+    show_unit: TimeUnit | None = Field(None, description="give times in this unit instead")

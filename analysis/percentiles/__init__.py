@@ -1,0 +1,1 @@
+"""Percentiles of survival time along a measurement."""

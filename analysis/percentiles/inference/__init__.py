@@ -1,0 +1,1 @@
+"""Which shapes to believe: bandwidths, bands and tests."""

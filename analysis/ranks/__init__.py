@@ -1,0 +1,1 @@
+"""Association and slope from censored ranks."""

@@ -1,0 +1,1 @@
+"""Power, size, bias and coverage, by simulation."""

@@ -1,0 +1,1 @@
+"""Cox models, with a switch during follow-up, and their checks."""

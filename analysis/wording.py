@@ -1,0 +1,58 @@
+"""Numbers as they stand in sentences and tables."""
+
+import math
+from collections.abc import Sequence
+
+_THRESHOLDS = (0.1, 0.05, 0.01, 0.001)
+
+
+def format_number(value: float, digits: int = 3) -> str:
+    """At least `digits` significant digits, with the whole part never rounded away."""
+    if math.isnan(value):
+        return ""
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    if value == 0:
+        return "0"
+    size = math.floor(math.log10(abs(value)))
+    if not -6 <= size < 12:
+        return f"{value:.{digits}g}".replace("-", "−")
+    text = f"{value:,.{max(0, digits - 1 - size)}f}"
+    return (text.rstrip("0").rstrip(".") if "." in text else text).replace("-", "−")
+
+
+def format_p(p: float) -> str:
+    """Two significant digits, and more where rounding would land on a threshold. Never 0."""
+    if math.isnan(p):
+        return ""
+    if p < 0.0001:
+        return "< 0.0001"
+    for digits in range(2, 17):
+        text = f"{p:#.{digits}g}"
+        if float(text) not in _THRESHOLDS or float(text) == p:
+            break
+    return text
+
+
+def p_phrase(p: float) -> str:
+    """'p = 0.031' or 'p < 0.0001'."""
+    text = format_p(p)
+    return f"p {text}" if text.startswith("<") else f"p = {text or 'not available'}"
+
+
+def count_of(count: int, singular: str, plural: str | None = None) -> str:
+    """'1 row', '1,439 rows'."""
+    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
+def ordinal(value: float) -> str:
+    """'3rd', '50th', '2.5th'."""
+    if value != int(value) or int(value) % 100 in (11, 12, 13):
+        return f"{value:g}th"
+    return f"{value:g}" + {1: "st", 2: "nd", 3: "rd"}.get(int(value) % 10, "th")
+
+
+def list_of(items: Sequence[str], joiner: str = "and", most: int = 12) -> str:
+    """'a, b and c', cut short after `most` items."""
+    shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most else list(items)
+    return f"{', '.join(shown[:-1])} {joiner} {shown[-1]}" if len(shown) > 1 else "".join(shown)

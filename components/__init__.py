@@ -1,0 +1,1 @@
+"""Figures, controls, tables and the report."""

@@ -1,0 +1,106 @@
+"""A view turns one result into a figure, a sentence and tables, for page, command and report."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+import plotly.graph_objects as go
+
+from ..analysis.catalogue import Analysis
+from ..analysis.errors import InputError
+from ..analysis.result import Result
+from ..analysis.settings import Settings
+
+# Each of these folders lists its own as `VIEWS` in its `views` module.
+_FOLDERS = (
+    "survival",
+    "cox",
+    "percentiles",
+    "inference",
+    "ranks",
+    "simulation",
+    "grafts",
+    "growth",
+)
+
+
+class Look(Settings):
+    """The base for settings that change a drawing and no number."""
+
+
+@dataclass(frozen=True)
+class Shown:
+    """One of a result's tables as it stands under the chart. It is skipped if absent or empty.
+
+    Attributes:
+        headings: the columns to show, in order, with their headings. A heading may name one of
+            the result's labels in braces, as in "Median ({unit})". Empty shows every column.
+        words: what to show for a code in any cell, such as `{"logrank": "Log-rank"}`.
+    """
+
+    name: str
+    title: str
+    headings: Mapping[str, str] = field(default_factory=dict)
+    words: Mapping[str, str] = field(default_factory=dict)
+    folded: bool = False
+
+
+@dataclass(frozen=True)
+class Range:
+    """A numeric setting's slider."""
+
+    setting: str
+    label: str
+    low: float
+    high: float
+    step: float
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A button under the chart that gives the page's settings these values."""
+
+    label: str
+    values: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class View:
+    """How a result is shown.
+
+    Attributes:
+        name: stored in reports and projects, so it never changes.
+        draw: takes the result and an instance of `look`.
+        sentence: takes the same, and replaces the result's own sentence.
+        help: how to read the chart.
+        slider: the one slider that stays when presenting and in the report.
+        background: the analysis is long, so it runs as a job.
+    """
+
+    name: str
+    title: str
+    analysis: Analysis[Any]
+    draw: Callable[[Result, Any], go.Figure] | None = None
+    look: type[Look] = Look
+    tables: Sequence[Shown] = ()
+    sentence: Callable[[Result, Any], str] | None = None
+    help: str = ""
+    slider: Callable[[Result], Range | None] | None = None
+    offers: Callable[[Result], Sequence[Offer]] | None = None
+    background: bool = False
+
+
+def views() -> Iterator[View]:
+    for folder in _FOLDERS:
+        package = f"{__package__}.{folder}"
+        if find_spec(package) and find_spec(f"{package}.views"):
+            yield from import_module(f"{package}.views").VIEWS
+
+
+def find_view(name: str) -> View:
+    for view in views():
+        if view.name == name:
+            return view
+    raise InputError(f"There is no chart called '{name}'.", "Update Centilia, or reload the page.")

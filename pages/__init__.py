@@ -1,0 +1,1 @@
+"""One page a file, and the app that holds them."""

@@ -1,0 +1,1 @@
+"""Stored datasets, background jobs, access and configuration."""
