@@ -1,0 +1,104 @@
+"""Patients in the order, and with the indices, that every percentile kernel expects."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, Self
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, kernel
+
+Scale = Literal["log", "linear"]
+
+# Event times within this ratio share a block, whose middle is then within 0.1% of each of them.
+_BLOCK_RATIO = 1.002
+_FEW_TIMES = 2_000
+
+
+@kernel
+def event_slots(time: Floats, event: Bools) -> tuple[Ints, Floats]:
+    """From ascending times: each patient's slot, and the distinct event times.
+
+    A slot is the index of the last event time at which the patient is at risk, or −1.
+    """
+    slot = np.empty(len(time), np.int64)
+    distinct = np.empty(len(time))
+    count = start = 0
+    while start < len(time):
+        end, seen = start + 1, event[start]
+        while end < len(time) and time[end] == time[start]:
+            seen |= event[end]
+            end += 1
+        distinct[count] = time[start]
+        count += seen
+        for i in range(start, end):
+            slot[i] = count - 1
+        start = end
+    return slot, distinct[:count].copy()
+
+
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    """Runs of event times that are read as one: the index of each run's last, and its time."""
+
+    last: Ints
+    times: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Cohort:
+    """Patients in ascending order of time.
+
+    Attributes:
+        rows: where each patient stood in the arrays that were given.
+        times: the distinct event times, which `slot` indexes.
+    """
+
+    time: Floats
+    event: Bools
+    z: Floats
+    slot: Ints
+    times: Floats
+    rows: Ints
+
+    @classmethod
+    def of(cls, time: Floats, event: Bools, z: Floats) -> Self:
+        rows = np.argsort(time)
+        time, event = time[rows], event[rows]
+        slot, times = event_slots(time, event)
+        return cls(time, event, z[rows], slot, times, rows)
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def take(self, chosen: Bools) -> "Cohort":
+        time, event = self.time[chosen], self.event[chosen]
+        slot, times = event_slots(time, event)
+        return Cohort(time, event, self.z[chosen], slot, times, self.rows[chosen])
+
+    @cached_property
+    def extent(self) -> tuple[float, float]:
+        return float(self.z.min()), float(self.z.max())
+
+    @cached_property
+    def every_time(self) -> Blocks:
+        return Blocks(np.arange(len(self.times)), self.times)
+
+    @cached_property
+    def rounded_times(self) -> Blocks:
+        """Blocks that move no event time by more than 0.1%, and so no average of them either."""
+        if len(self.times) <= _FEW_TIMES:
+            return self.every_time
+        with np.errstate(divide="ignore"):
+            cell = np.floor(np.log(self.times) / np.log(_BLOCK_RATIO))
+        last = np.flatnonzero(np.append(cell[1:] != cell[:-1], True))
+        first = np.append(0, last[:-1] + 1)
+        return Blocks(last, (self.times[first] + self.times[last]) / 2)
+
+
+def to_scale(time: Floats, scale: Scale) -> Floats:
+    return np.log10(time) if scale == "log" else time
+
+
+def from_scale(y: Floats, scale: Scale) -> Floats:
+    return 10.0**y if scale == "log" else y
