@@ -1,0 +1,208 @@
+"""Finding a column, and taking it as numbers, dates or labels.
+
+What the reader learnt about a column stands in `table.details["columns"][name]`:
+
+    label, unit   from the file
+    levels        the order of its labels
+    codes         the number behind each label, in a file that has value labels
+    odd           the lines of each cell that was not a plain number or date, by its text
+    suspects      numbers that look like codes for a missing value
+    question      the read setting that must be chosen before the column can be used, and why
+"""
+
+from collections.abc import Collection, Iterable, Mapping
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..table import Table
+from ..wording import count_of, list_of
+from .dates import from_serials
+from .names import fold, name_key, natural_key, number_label
+from .numerals import bound_of
+from .settings import Kind
+
+
+def facts_of(table: Table, name: str) -> Mapping[str, Any]:
+    facts: Mapping[str, Any] = table.details.get("columns", {}).get(name, {})
+    return facts
+
+
+def match_column(table: Table, name: str) -> list[str]:
+    """The columns that `name` could mean, by the strictest comparison that finds any."""
+    if name in table.frame.columns:
+        return [name]
+    for key in (fold, name_key, lambda text: name_key(text.split(" (")[0])):
+        if found := [column for column in table.frame.columns if key(column) == key(name)]:
+            return found
+    return []
+
+
+def find_column(table: Table, name: str, setting: str | None = None) -> str:
+    """The column's own name, whatever the case and spacing of `name`."""
+    found = match_column(table, name)
+    if len(found) == 1:
+        return found[0]
+    if found:
+        problem = f"'{name}' could be the column {quoted(found, 'or')}."
+        raise InputError(problem, "Give its name exactly.", setting=setting)
+    known = {name_key(column): column for column in table.frame.columns}
+    close = [known[key] for key in get_close_matches(name_key(name), known)]
+    remedy = f"The columns are {quoted(known.values(), most=30)}."
+    if close:
+        remedy = f"Did you mean {quoted(close, 'or')}?"
+    raise InputError(f"There is no column '{name}'.", remedy, setting=setting)
+
+
+def quoted(items: Iterable[str], joiner: str = "and", most: int = 12) -> str:
+    return list_of([f"'{item}'" for item in items], joiner, most)
+
+
+def kind_of(table: Table, name: str) -> Kind:
+    name = find_column(table, name)
+    if question := facts_of(table, name).get("question"):
+        return "date" if question["setting"] == "date_order" else "number"
+    kinds: dict[str, Kind] = {"f": "number", "i": "number", "M": "date"}
+    return kinds.get(table.frame[name].dtype.kind, "text")
+
+
+def column_names(table: Table, kinds: Collection[str] | None = None) -> list[str]:
+    return [name for name in table.frame if kinds is None or kind_of(table, name) in kinds]
+
+
+def unit_of(table: Table, name: str) -> str | None:
+    """The unit that the file gives in a row under the names, or after the numbers."""
+    return facts_of(table, find_column(table, name)).get("unit")
+
+
+def numbers(table: Table, name: str, setting: str | None = None) -> pd.Series:
+    """The column as floats. A date gives its calendar year, with a fraction."""
+    column = _settled(table, name, setting)
+    if column.dtype.kind == "M":
+        return 1970 + (column - pd.Timestamp(0)) / pd.Timedelta(days=365.2425)
+    if column.dtype.kind in "fi" or column.isna().all():
+        return column.astype(np.float64)
+    if codes := facts_of(table, column.name).get("codes"):
+        return column.map(codes).astype(np.float64)
+    raise _wrong_kind(column, "number", setting)
+
+
+def dates(table: Table, name: str, setting: str | None = None) -> pd.Series:
+    """The column as dates. Numbers pass if they are Excel's day counts or read as yyyymmdd."""
+    column = _settled(table, name, setting)
+    if column.dtype.kind == "M":
+        return column
+    if column.isna().all():
+        return pd.Series(pd.NaT, column.index, "datetime64[us]", column.name)
+    if column.dtype.kind == "f" and (days := from_serials(column.to_numpy())) is not None:
+        return pd.Series(days, column.index, name=column.name)
+    raise _wrong_kind(column, "date", setting)
+
+
+def labels(table: Table, name: str, setting: str | None = None) -> pd.Series:
+    """The column as ordered text labels, of which the first is the reference."""
+    name = find_column(table, name, setting)
+    column, facts = table.frame[name], facts_of(table, name)
+    if column.dtype.kind in "fiM":
+        codes, values = pd.factorize(column, sort=True)
+        positions, texts = pd.factorize(_as_text(values))
+        column = pd.Series(
+            pd.Categorical.from_codes(np.append(positions, -1)[codes], texts), column.index
+        )
+        if len(odd := odd_cells(table, name)):
+            new = sorted(set(odd) - set(texts), key=natural_key)
+            column = column.cat.add_categories(new)
+            column.loc[odd.index] = odd
+    column = drop_unused(column.astype("category"))
+    present = column.cat.categories
+    if first := [level for level in facts.get("levels", ()) if level in present]:
+        column = column.cat.reorder_categories([*first, *present.difference(first, sort=False)])
+    return column.cat.as_ordered().rename(name)
+
+
+def drop_unused(column: pd.Series) -> pd.Series:
+    """As pandas's `remove_unused_categories`, without its sort."""
+    codes = column.cat.codes.to_numpy()
+    used = np.bincount(codes[codes >= 0], minlength=len(column.cat.categories)) > 0
+    if used.all():
+        return column
+    codes = np.append(np.cumsum(used) - 1, -1)[codes]
+    kept = pd.Categorical.from_codes(codes, column.cat.categories[used], column.cat.ordered)
+    return pd.Series(kept, column.index, name=column.name)
+
+
+def match_label(table: Table, name: str, typed: str, levels: Collection[str]) -> list[str]:
+    """The labels that a typed value means: itself, in another case, or by its number."""
+    if typed in levels:
+        return [typed]
+    if found := [level for level in levels if fold(level) == fold(typed)]:
+        return found
+    codes = facts_of(table, name).get("codes", {})
+    number = _number_in(typed)
+    return [level for level in levels if codes.get(level, _number_in(level)) == number]
+
+
+def odd_cells(table: Table, name: str) -> pd.Series:
+    """By line, the text of the cells among numbers or dates that were something else."""
+    odd = facts_of(table, name).get("odd", {})
+    cells = pd.Series({line: text for text, lines in odd.items() for line in lines}, dtype=object)
+    return cells[cells.index.isin(table.frame.index)]
+
+
+def bounds(table: Table, name: str) -> pd.Series:
+    """−1 where the cell said "<5", +1 where it said ">5", and 0 elsewhere."""
+    sides = odd_cells(table, find_column(table, name)).map(bound_of).astype(np.int64)
+    return sides.reindex(table.frame.index, fill_value=0)
+
+
+def cautions(table: Table, names: Iterable[str]) -> tuple[str, ...]:
+    """Reasons to distrust the numbers in these columns."""
+    found = []
+    for name in dict.fromkeys(find_column(table, name) for name in names):
+        column, facts = table.frame[name], facts_of(table, name)
+        for code in facts.get("suspects", ()):
+            if count := int((column == code).sum()):
+                found.append(
+                    f"'{name}' is {number_label(code)} in {count_of(count, 'row')}. That looks "
+                    "like a code for a missing value, but it is used as a number until it is "
+                    "named as a missing code."
+                )
+        if "odd" in facts and (count := int((column.notna() & (bounds(table, name) != 0)).sum())):
+            found.append(f"'{name}' gives only a limit, as in '<5', in {count_of(count, 'row')}.")
+    return tuple(found)
+
+
+def _settled(table: Table, name: str, setting: str | None) -> pd.Series:
+    name = find_column(table, name, setting)
+    if question := facts_of(table, name).get("question"):
+        raise InputError(question["problem"], question["remedy"], setting=question["setting"])
+    return table.frame[name]
+
+
+def _wrong_kind(column: pd.Series, kind: Kind, setting: str | None) -> InputError:
+    filled = column.dropna()
+    texts = filled[pd.to_numeric(filled.astype(object), errors="coerce").isna()]
+    shown = texts if len(texts) and column.dtype.kind != "f" else filled
+    return InputError(
+        f"Column '{column.name}' does not hold {kind}s: line {shown.index[0]} has "
+        f"'{shown.iloc[0]}'.",
+        f"Choose a column of {kind}s, or have this one read as {kind}s.",
+        setting=setting,
+    )
+
+
+def _as_text(values: pd.Index) -> pd.Index:
+    if values.dtype.kind == "M":
+        return values.astype(str)
+    return pd.Index([number_label(float(value)) for value in values.tolist()], dtype=object)
+
+
+def _number_in(label: str) -> float:
+    """1 for "1", "1.0" and "1:DECEASED"."""
+    try:
+        return float(label.split(":")[0])
+    except ValueError:
+        return np.nan

@@ -1,0 +1,92 @@
+"""New columns, from recipes such as `age=years(born, transplanted)`."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..table import Table
+from ..wording import count_of
+from .columns import dates, find_column, numbers
+from .names import join_list, number_label, split_list
+from .units import DAYS
+
+_LOGARITHMS = {"log": np.log, "log2": np.log2, "log10": np.log10}
+_SPANS: dict[str, float] = {unit: days for unit, days in DAYS.items()}
+_FORMS = (
+    "Write NAME=years(FROM,TO), also with days, weeks or months; NAME=difference(FROM,TO); "
+    "NAME=log(COL), also log2 or log10; or NAME=cut(COL,40,60)."
+)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    name: str
+    function: str
+    arguments: tuple[str, ...]
+
+    @classmethod
+    def parse(cls, text: str) -> "Recipe":
+        if parts := re.fullmatch(r"\s*(\S.*?)\s*=\s*(\w+)\s*\((.+)\)\s*", text):
+            recipe = cls(parts[1], parts[2].lower(), tuple(split_list(parts[3])))
+            count = len(recipe.arguments)
+            if (
+                (recipe.function in (*_SPANS, "difference") and count == 2)
+                or (recipe.function in _LOGARITHMS and count == 1)
+                or (recipe.function == "cut" and count > 1)
+            ):
+                return recipe
+        raise InputError(f"'{text}' does not describe a new column.", _FORMS, setting="derive")
+
+    def __str__(self) -> str:
+        return f"{self.name}={self.function}({join_list(self.arguments)})"
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        return self.arguments[:1] if self.function == "cut" else self.arguments
+
+    def describe(self) -> str:
+        first, *rest = self.arguments
+        if self.function == "cut":
+            return f"'{first}' in groups, cut at {', '.join(rest)}"
+        if self.function == "difference":
+            return f"'{rest[0]}' minus '{first}'"
+        if self.function in _SPANS:
+            return f"the {self.function} from '{first}' to '{rest[0]}'"
+        base = self.function.removeprefix("log")
+        return f"the {f'base-{base}' if base else 'natural'} logarithm of '{first}'"
+
+    def make(self, table: Table) -> tuple[pd.Series, str]:
+        """The column, and a note on it."""
+        note = f"'{self.name}' is {self.describe()}."
+        take = dates if self.function in _SPANS else numbers
+        first, *rest = (take(table, source, "derive") for source in self.sources)
+        if self.function == "cut":
+            return _cut(first, self.arguments[1:]), note
+        if self.function == "difference":
+            return rest[0] - first, note
+        if self.function in _SPANS:
+            span = (rest[0] - first) / pd.Timedelta(days=1) / _SPANS[self.function]
+            if backwards := int((span < 0).sum()):
+                note += f" It is negative in {count_of(backwards, 'row')}."
+            return span, note
+        if undefined := int((first <= 0).sum()):
+            source = find_column(table, self.arguments[0])
+            note += f" It is missing in {count_of(undefined, 'row')} where '{source}' is 0 or less."
+        return _LOGARITHMS[self.function](first.where(first > 0)), note
+
+
+def _cut(values: pd.Series, typed: Sequence[str]) -> pd.Series:
+    """A value that equals a cut-off goes in the group above it."""
+    cuts = np.unique(pd.to_numeric(pd.Series(typed), errors="coerce").to_numpy(np.float64))
+    if not np.isfinite(cuts).all():
+        problem = f"The cut-offs {', '.join(typed)} are not all numbers."
+        raise InputError(problem, "Write them as in 40, 60.", setting="derive")
+    marks = [number_label(cut) for cut in cuts.tolist()]
+    between = [f"{low} to under {high}" for low, high in pairwise(marks)]
+    names = [f"under {marks[0]}", *between, f"{marks[-1]} or more"]
+    return pd.cut(values, [-np.inf, *cuts, np.inf], right=False, labels=names)

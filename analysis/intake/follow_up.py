@@ -1,0 +1,224 @@
+"""Times and events from the columns that hold them: durations, two dates, or a closing date."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from ..errors import AmbiguityError, InputError
+from ..table import Table
+from ..wording import count_of
+from .columns import dates, find_column, kind_of, labels, numbers, odd_cells, quoted
+from .dates import typed_date
+from .events import read_events
+from .left_out import Ledger
+from .settings import FollowUpSettings, TimeUnit
+from .units import DAYS
+
+# A column is known by its role and its name, since one column can play two roles.
+Key = tuple[str, str]
+Take = Callable[[Table, str, str], pd.Series]
+
+_DAY = pd.Timedelta(days=1)
+
+
+@dataclass
+class FollowUp:
+    """Reads in two steps, so that a patient's rows can be merged in between.
+
+    `table` is the whole table, whose event column shows all its values whatever the filters.
+    """
+
+    table: Table
+    settings: FollowUpSettings
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        _check_roles(self.settings)
+
+    @property
+    def file_unit(self) -> TimeUnit | None:
+        return self.settings.time_unit if self.settings.time else "days"
+
+    @property
+    def unit(self) -> TimeUnit | None:
+        return self.settings.show_unit or self.file_unit
+
+    @property
+    def factor(self) -> float:
+        if self.unit is None or self.unit == self.file_unit:
+            return 1.0
+        return self._days_each(f"to show times in {self.unit}") / DAYS[self.unit]
+
+    def cells(self, rows: Table) -> dict[Key, pd.Series]:
+        """The columns that hold the follow-up, typed."""
+        settings = self.settings
+        wanted: list[tuple[str, str | None, Take]] = [
+            *(("time", name, _durations) for name in settings.time),
+            ("from", settings.from_, dates),
+            ("to", settings.to, dates),
+            ("last_seen", settings.last_seen, dates),
+            ("entry", settings.entry, moments),
+            ("event", settings.event, _event_cells),
+        ]
+        return {
+            (role, find_column(rows, name, role)): take(rows, name, role)
+            for role, name, take in wanted
+            if name
+        }
+
+    def on_scale(
+        self, values: pd.Series, start: pd.Series | None, setting: str | None
+    ) -> pd.Series:
+        """Dates or times as follow-up times, in the file's unit."""
+        if values.dtype.kind != "M":
+            return values
+        if start is None:
+            raise InputError(
+                f"'{values.name}' holds dates, but the follow-up has no start date.",
+                "Choose the date when follow-up starts, or a column of times.",
+                setting=setting,
+            )
+        return (values - start) / _DAY / self._days_each("to compare it with dates")
+
+    def read(self, cells: dict[Key, pd.Series], ledger: Ledger) -> pd.DataFrame:
+        """`time` and `event`, with `start`, `entry` and `cause` where the settings give them."""
+        roles = {role: column for (role, _), column in cells.items()}
+        start = roles.get("from")
+        if start is not None:
+            ledger.require(start.name, start)
+        found = {"start": start}
+        found["event"], found["cause"] = self._events(roles, ledger)
+        if self.settings.time:
+            durations = [column for (role, _), column in cells.items() if role == "time"]
+            found["time"] = self._first_filled(durations, ledger)
+        else:
+            end = self._end(roles, found["event"], ledger)
+            found["time"] = self.on_scale(end, start, "from")
+        if self.settings.closing_date and start is not None:
+            found["time"], found["event"] = self._close(
+                found["time"], found["event"], start, ledger
+            )
+        if "entry" in roles:
+            ledger.require(roles["entry"].name, roles["entry"])
+            found["entry"] = self.on_scale(roles["entry"], start, "entry")
+        return pd.DataFrame({name: each for name, each in found.items() if each is not None})
+
+    def _days_each(self, purpose: str) -> float:
+        if self.file_unit is None:
+            raise InputError(
+                f"The unit of {quoted(self.settings.time)} is needed {purpose}.",
+                "Name the time unit.",
+                setting="time_unit",
+            )
+        return DAYS[self.file_unit]
+
+    def _events(
+        self, roles: dict[str, pd.Series], ledger: Ledger
+    ) -> tuple[pd.Series, pd.Series | None]:
+        column = roles.get("event", roles.get("to"))
+        assert column is not None
+        name = column.name
+        if column.dtype.kind == "M":
+            # Text in place of a date, such as "2003?", does not show that there was no event.
+            ledger.require(name, column, column.index.isin(odd_cells(self.table, name).index))
+            self.notes.append(f"A date in '{name}' means the event, and none means censored.")
+            return column.notna(), None
+        events = read_events(self.table, name, self.settings.event_value)
+        self.notes.append(events.note)
+        blank = self.settings.blank_event
+        blanks = int((column.isna() & ledger.kept).sum())
+        everyone = labels(self.table, name).dropna().isin(events.labels).all() if blanks else False
+        if blank is None and everyone:
+            raise AmbiguityError(
+                f"Column '{name}' marks only events, and is empty in {count_of(blanks, 'row')}.",
+                "Choose whether an empty cell means censored or missing.",
+                setting="blank_event",
+                choices={"censored": "No event (censored)", "missing": "Unknown: leave them out"},
+            )
+        if blank == "censored":
+            self.notes.append(f"An empty '{name}' means censored.")
+        else:
+            ledger.require(name, column)
+        return column.isin(events.labels), column
+
+    def _first_filled(self, columns: list[pd.Series], ledger: Ledger) -> pd.Series:
+        if len(columns) == 1:
+            ledger.require(columns[0].name, columns[0])
+            return columns[0]
+        first = pd.Series(np.nan, columns[0].index, columns[0].dtype)
+        for column in columns:
+            unreadable = column.index.isin(odd_cells(self.table, column.name).index)
+            ledger.require(column.name, column, unreadable & first.isna())
+            first = first.where(first.notna(), column)
+        names = quoted([column.name for column in columns])
+        ledger.drop(first.isna(), f"{names} are {'both' if len(columns) == 2 else 'all'} missing")
+        self.notes.append(f"Follow-up ends at the first of {names} that is filled.")
+        return first
+
+    def _end(self, roles: dict[str, pd.Series], event: pd.Series, ledger: Ledger) -> pd.Series:
+        ends = [roles[role] for role in ("to", "last_seen") if role in roles]
+        if self.settings.closing_date and len(ends) == 1:
+            closing = typed_date(self.settings.closing_date, "closing_date")
+            unreadable = ends[0].index.isin(odd_cells(self.table, ends[0].name).index)
+            ledger.require(ends[0].name, ends[0], event | unreadable)
+            end = ends[0].fillna(closing)
+        else:
+            end = self._first_filled(ends, ledger)
+        self.notes.append(f"Follow-up runs from '{roles['from'].name}' to '{ends[0].name}'.")
+        return end
+
+    def _close(
+        self, time: pd.Series, event: pd.Series, start: pd.Series, ledger: Ledger
+    ) -> tuple[pd.Series, pd.Series]:
+        closing = typed_date(self.settings.closing_date or "", "closing_date")
+        days_each = self._days_each("to apply the closing date")
+        longest = (closing - start) / _DAY / days_each
+        # What happens at any hour of the closing day still counts.
+        late = time >= (closing.normalize() + _DAY - start) / _DAY / days_each
+        ledger.drop(start.dt.normalize() > closing, "follow-up starts after the closing date")
+        note = f"Follow-up is censored on {closing:%Y-%m-%d}"
+        undone = int((late & event & ledger.kept).sum())
+        self.notes.append(
+            f"{note}, before {count_of(undone, 'later event')}." if undone else f"{note}."
+        )
+        return time.mask(late, longest.clip(lower=0)), event & ~late
+
+
+def moments(table: Table, name: str, setting: str | None) -> pd.Series:
+    """A column of dates as dates, and any other as numbers."""
+    return (dates if kind_of(table, name) == "date" else numbers)(table, name, setting)
+
+
+def _event_cells(table: Table, name: str, setting: str) -> pd.Series:
+    return (dates if kind_of(table, name) == "date" else labels)(table, name, setting)
+
+
+def _durations(table: Table, name: str, setting: str) -> pd.Series:
+    if kind_of(table, name) == "date":
+        raise InputError(
+            f"Column '{name}' holds dates, not lengths of follow-up.",
+            "Give the follow-up as two dates, from and to.",
+            setting="to",
+        )
+    return numbers(table, name, setting)
+
+
+def _check_roles(settings: FollowUpSettings) -> None:
+    if settings.time and (settings.to or settings.last_seen):
+        problem = "The follow-up is given both as a time and by an end date."
+        raise InputError(problem, "Keep one of them.", setting="time")
+    if not settings.time and not (settings.from_ and settings.to):
+        setting = "to" if settings.from_ else "from" if settings.to else "time"
+        remedy = "Choose a column of times, or the two dates that it runs from and to."
+        raise InputError("The follow-up is not chosen.", remedy, setting=setting)
+    if settings.closing_date and not settings.from_:
+        problem = "A closing date needs the date when each follow-up starts."
+        raise InputError(problem, "Choose that column, or remove the closing date.", setting="from")
+    if not settings.event and not (settings.to and (settings.closing_date or settings.last_seen)):
+        problem = "Nothing says who had the event."
+        raise InputError(problem, "Choose the event column.", setting="event")
+    if settings.event_value and not settings.event:
+        problem = "A value is chosen for the event, but no column."
+        raise InputError(problem, "Choose the event column.", setting="event")

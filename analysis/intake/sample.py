@@ -1,0 +1,218 @@
+"""The checked sample that every analysis of censored times starts from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..arrays import Ints
+from ..censored import Censored, tie_rounding
+from ..errors import InputError
+from ..table import Table
+from ..wording import count_of
+from . import columns
+from .follow_up import FollowUp, Key, moments
+from .left_out import Ledger, combine, describe
+from .patients import merge_rows, refuse_overlap
+from .selection import derive, select
+from .settings import FollowUpSettings, TimeUnit
+
+# Past this share of unusable rows, the rest may not stand for the whole.
+_MANY_LEFT_OUT = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The usable rows. It is shared through the table's memo, so nothing may change it.
+
+    Attributes:
+        frame: the columns that were asked for, under the names they were asked by, indexed by line.
+        names: the file's own name for each of them.
+        ids: each row's patient as text, if an id column is chosen.
+        causes: the event column's label in the rows with an event.
+        factor: a time in the file, or a number of days between dates, times this is in `unit`.
+        left_out: the `line` of every other row, with the `reason` and any offending `value`.
+        patients: fewer than the rows if some patient has several start-stop intervals.
+    """
+
+    data: Censored
+    frame: pd.DataFrame
+    names: Mapping[str, str]
+    ids: NDArray[np.object_] | None
+    causes: pd.Categorical
+    start_dates: pd.Series | None
+    factor: float
+    unit: TimeUnit | None
+    time_label: str
+    left_out: pd.DataFrame
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    patients: int
+
+    @property
+    def lines(self) -> Ints:
+        return np.asarray(self.frame.index, dtype=np.int64)
+
+    @property
+    def intervals(self) -> bool:
+        return self.patients < len(self.data)
+
+
+@dataclass(frozen=True)
+class _Wanted:
+    numbers: tuple[str, ...]
+    factors: tuple[str, ...]
+    optional: tuple[str, ...]
+    times: tuple[str, ...]
+    allow_negative: bool
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys([*self.numbers, *self.factors, *self.times, *self.optional]))
+
+    def take(self, table: Table, name: str) -> pd.Series:
+        if name in self.numbers and name in self.factors:
+            problem = f"Column '{name}' is chosen both as a measurement and as a grouping."
+            raise InputError(problem, "Choose another column for one of them.")
+        if name in self.numbers:
+            return columns.numbers(table, name)
+        is_text = name not in self.times and columns.kind_of(table, name) == "text"
+        if name in self.factors or is_text:
+            return columns.labels(table, name)
+        return moments(table, name, None)
+
+
+def has_follow_up(values: Mapping[str, Any]) -> bool:
+    """Whether these settings say where the times and the events are."""
+    if values.get("time"):
+        return bool(values.get("event"))
+    has_events = any(values.get(name) for name in ("event", "closing_date", "last_seen"))
+    return bool(values.get("from") and values.get("to")) and has_events
+
+
+def build_sample(
+    table: Table,
+    settings: FollowUpSettings,
+    *,
+    numbers: Sequence[str] = (),
+    factors: Sequence[str] = (),
+    optional: Sequence[str] = (),
+    times: Sequence[str] = (),
+    allow_negative: bool = False,
+) -> Sample:
+    """The follow-up and the named columns of every usable row.
+
+    Args:
+        numbers: columns to take as numbers. A row that lacks one is left out.
+        factors: the same, as ordered labels.
+        optional: columns that a row may lack. One that is named only here keeps its own kind.
+        times: dates or times to put on the follow-up's scale. A row may lack them.
+        allow_negative: the "time" is some other censored response.
+    """
+    wanted = _Wanted(tuple(numbers), tuple(factors), tuple(optional), tuple(times), allow_negative)
+    own = tuple(getattr(settings, name) for name in FollowUpSettings.model_fields)
+    return table.memo(("sample", own, wanted), lambda: _build(table, settings, wanted))
+
+
+def _build(table: Table, settings: FollowUpSettings, wanted: _Wanted) -> Sample:
+    whole, selection = derive(table, settings), select(table, settings)
+    rows, follow_up = selection.table, FollowUp(whole, settings)
+    names = {name: columns.find_column(rows, name) for name in wanted.names}
+    cells = follow_up.cells(rows)
+    cells |= {(f"asked {name}", own): wanted.take(rows, name) for name, own in names.items()}
+    ids, unnamed = None, combine()
+    if settings.id:
+        cells, ids, unnamed = _by_patient(rows, cells, follow_up)
+
+    ledger = Ledger(rows, next(iter(cells.values())).index)
+    found = follow_up.read(cells, ledger)
+    _drop_impossible(found, ledger, settings, wanted.allow_negative)
+    asked = {name: cells[f"asked {name}", own] for name, own in names.items()}
+    for name, column in asked.items():
+        if name in wanted.times:
+            unreadable = column.index.isin(columns.odd_cells(rows, names[name]).index)
+            ledger.require(names[name], column, unreadable)
+            asked[name] = follow_up.on_scale(column, found.get("start"), None) * follow_up.factor
+        elif name not in wanted.optional:
+            ledger.require(names[name], column)
+    unusable = combine(unnamed, ledger.frame())
+    if not ledger.kept.any():
+        problem = " ".join(["No row can be used.", *describe(unusable)])
+        raise InputError(problem, "Check which columns are chosen.")
+
+    frame = pd.DataFrame(asked, index=found.index)[ledger.kept]
+    frame = frame.assign(
+        **{name: columns.drop_unused(frame[name]) for name in frame.select_dtypes("category")}
+    )
+    found, ids = found[ledger.kept], None if ids is None else ids[ledger.kept]
+    data = _censored(found, follow_up.factor)
+    if ids is not None and data.entry is not None:
+        refuse_overlap(ids, data.entry, data.time)
+    causes = found.get("cause", pd.Series("event", found.index, "category"))
+    warnings = columns.cautions(rows, [*settings.time, *wanted.numbers, *wanted.times])
+    if len(unusable) > _MANY_LEFT_OUT * (total := len(unusable) + len(data)):
+        warnings += (f"{len(unusable):,} of {total:,} rows cannot be used; the notes say why.",)
+    return Sample(
+        data=data,
+        frame=frame,
+        names=names,
+        ids=None if ids is None else ids.to_numpy(dtype=object),
+        causes=columns.drop_unused(causes.where(data.event)).array,
+        start_dates=found.get("start"),
+        factor=follow_up.factor,
+        unit=follow_up.unit,
+        time_label=_time_label(rows, settings, follow_up.unit),
+        left_out=combine(selection.left_out, unusable),
+        notes=(*selection.notes, *follow_up.notes, *describe(unusable)),
+        warnings=warnings,
+        patients=len(data) if ids is None else ids.cat.codes.nunique(),
+    )
+
+
+def _by_patient(
+    rows: Table, cells: dict[Key, pd.Series], follow_up: FollowUp
+) -> tuple[dict[Key, pd.Series], pd.Series, pd.DataFrame]:
+    ids = columns.labels(rows, follow_up.settings.id or "", "id")
+    ledger = Ledger(rows)
+    ledger.require(ids.name, ids)
+    if not ledger.kept.all():
+        ids, cells = ids[ledger.kept], {key: each[ledger.kept] for key, each in cells.items()}
+    patients = len(ids.cat.categories)
+    if patients < len(ids):
+        rows_of = f"{count_of(len(ids), 'row')} belong to {count_of(patients, 'patient')}"
+        if follow_up.settings.entry:
+            follow_up.notes.append(f"{rows_of}, as intervals of their follow-up.")
+        else:
+            follow_up.notes.append(f"{rows_of}, who each count once.")
+            cells, ids = merge_rows(cells, ids), ids.drop_duplicates()
+    return cells, ids, ledger.frame()
+
+
+def _drop_impossible(
+    found: pd.DataFrame, ledger: Ledger, settings: FollowUpSettings, allow_negative: bool
+) -> None:
+    time = found["time"]
+    if not allow_negative:
+        reason = "the time is negative" if settings.time else "follow-up ends before it starts"
+        ledger.drop(time < 0, reason, time)
+    if "entry" in found:
+        both = tie_rounding(np.nan_to_num(np.concatenate([time, found["entry"]])))
+        late = both[len(time) :] >= both[: len(time)]
+        ledger.drop(late, "the entry is not before the end of follow-up", found["entry"])
+
+
+def _censored(found: pd.DataFrame, factor: float) -> Censored:
+    time, event = found["time"].to_numpy() * factor, found["event"].to_numpy(dtype=bool)
+    entry = found["entry"].to_numpy() * factor if "entry" in found else None
+    if (time < 0).any():
+        return Censored(tie_rounding(time), event, entry)
+    return Censored.check(time, event, entry)
+
+
+def _time_label(table: Table, settings: FollowUpSettings, unit: TimeUnit | None) -> str:
+    if unit:
+        return f"Time ({unit})"
+    return columns.find_column(table, settings.time[0]) if len(settings.time) == 1 else "Time"

@@ -1,0 +1,153 @@
+"""A table with its new columns, its groups in order, and the rows that meet the filters."""
+
+import operator
+import re
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from ..errors import InputError
+from ..table import Memo, Table
+from .columns import (
+    dates,
+    facts_of,
+    find_column,
+    kind_of,
+    labels,
+    match_column,
+    match_label,
+    numbers,
+    quoted,
+)
+from .dates import typed_date
+from .derived import Recipe
+from .left_out import Ledger, describe
+from .names import fold, split_list
+from .numerals import typed_number
+from .settings import TableSettings
+
+COMPARISONS = {
+    "!=": operator.ne,
+    "<=": operator.le,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "=": operator.eq,
+    "<": operator.lt,
+    ">": operator.gt,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """`table` holds the rows that meet the filters, and `left_out` lists the others."""
+
+    table: Table
+    left_out: pd.DataFrame
+    notes: tuple[str, ...]
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        return self.table.frame
+
+
+def derive(table: Table, settings: TableSettings) -> Table:
+    """The table with its new columns and its groups in the user's order. Twice is as once."""
+    recipe = [list(settings.derive), list(settings.levels), list(settings.reference_level)]
+    if not any(recipe) or table.details.get("derived") == recipe:
+        return table
+    key = ("derive", settings.derive, settings.levels, settings.reference_level)
+    derived = table.memo(key, lambda: _derive(table, settings, recipe))
+    return replace(derived, linked=table.linked)
+
+
+def select(table: Table, settings: TableSettings) -> Selection:
+    """Apply `derive`, then every filter. A row whose cell is empty meets only `COL=`."""
+    table = derive(table, settings)
+    selection = table.memo(("select", settings.where), lambda: _select(table, settings.where))
+    return replace(selection, table=replace(selection.table, linked=table.linked))
+
+
+def split_condition(table: Table, text: str, setting: str = "where") -> tuple[str, str, str]:
+    """The column, comparison and value of "age>=50". The name and the value may hold a sign too."""
+    splits = [
+        (text[: sign.start()].strip(), sign[0], text[sign.end() :].strip())
+        for sign in re.finditer("|".join(COMPARISONS), text)
+    ]
+    if not splits:
+        raise InputError(f"'{text}' names no value.", "Write it as COL=VALUE.", setting=setting)
+    known = [split for split in splits if match_column(table, split[0])]
+    exact = [split for split in known if split[0] in table.frame.columns]
+    name, sign, value = (exact[::-1] or known or splits)[0]
+    return find_column(table, name, setting), sign, value
+
+
+def _derive(table: Table, settings: TableSettings, recipe: list[list[str]]) -> Table:
+    facts = dict(table.details.get("columns", {}))
+    made = {Recipe.parse(text).name for text in table.details.get("derived", [[]])[0]}
+    table = replace(
+        table,
+        frame=table.frame.copy(deep=False),
+        details={**table.details, "columns": facts, "derived": recipe},
+        memo=Memo(24),
+    )
+    notes = list(table.notes)
+    for new in map(Recipe.parse, settings.derive):
+        if new.name in table.frame.columns and new.name not in made:
+            problem = f"There is already a column '{new.name}'."
+            raise InputError(problem, "Give the new column another name.", setting="derive")
+        table.frame[new.name], note = new.make(table)
+        notes.append(note)
+    for setting in ("levels", "reference_level"):
+        for text in getattr(settings, setting):
+            name, _, value = split_condition(table, text, setting)
+            present = list(labels(table, name).cat.categories)
+            typed = split_list(value) if setting == "levels" else [value]
+            first = [each for one in typed for each in _levels(table, name, one, present, setting)]
+            order = list(dict.fromkeys([*first, *present]))
+            facts[name] = {**facts_of(table, name), "levels": order}
+    return replace(table, notes=tuple(dict.fromkeys(notes)))
+
+
+def _select(table: Table, conditions: tuple[str, ...]) -> Selection:
+    ledger = Ledger(table)
+    for text in conditions:
+        name, sign, value = split_condition(table, text)
+        ledger.drop(~_meets(table, name, sign, value), f"the filter on '{name}' is not met")
+    if conditions and not ledger.kept.any():
+        problem = f"No row meets {quoted(conditions)}."
+        raise InputError(problem, "Loosen or remove a filter.", setting="where")
+    frame = table.frame if ledger.kept.all() else table.frame[ledger.kept]
+    left_out = ledger.frame()
+    notes = (*table.notes, *describe(left_out))
+    return Selection(replace(table, frame=frame, memo=Memo(24)), left_out, notes)
+
+
+def _meets(table: Table, name: str, sign: str, value: str) -> pd.Series:
+    compare, kind = COMPARISONS[sign], kind_of(table, name)
+    equality = sign in ("=", "==", "!=")
+    if equality and not value:
+        return compare(table.frame[name].isna(), True)
+    number = typed_number(value)
+    if kind == "date":
+        column, moment = dates(table, name), typed_date(value, "where")
+        # A date with no time of day stands for the whole of that day.
+        column = column.dt.normalize() if moment == moment.normalize() else column
+        return compare(column, moment) & column.notna()
+    if number is not None and (kind == "number" or not equality):
+        column = numbers(table, name, "where")
+        return compare(column, number) & column.notna()
+    if not equality:
+        problem = f"'{name}' cannot be compared with '{value}', which is not a number."
+        raise InputError(problem, "Give a number, or use = or != for text.", setting="where")
+    column = labels(table, name)
+    present = list(column.cat.categories)
+    found = {fold(level) for level in _levels(table, name, value, present, "where")}
+    same = column.isin([level for level in present if fold(level) in found])
+    return compare(same, True) & column.notna()
+
+
+def _levels(table: Table, name: str, typed: str, present: list[str], setting: str) -> list[str]:
+    if found := match_label(table, name, typed, present):
+        return found
+    problem = f"Column '{name}' has no value '{typed}'."
+    raise InputError(problem, f"It holds {quoted(present) or 'nothing'}.", setting=setting)

@@ -1,0 +1,27 @@
+"""Units of time."""
+
+from .names import words_of
+from .settings import TimeUnit
+
+DAYS: dict[TimeUnit, float] = {
+    "hours": 1 / 24,
+    "days": 1.0,
+    "weeks": 7.0,
+    "months": 365.25 / 12,
+    "years": 365.25,
+}
+
+_WORDS: dict[TimeUnit, str] = {
+    "hours": "hours hour hrs hr heures stunden horas",
+    "days": "days day jours jour tage dias giorni dagen",
+    "weeks": "weeks week wks wk semaines wochen semanas",
+    "months": "months month mos mo mths mth mois monate meses mesi maanden",
+    "years": "years year yrs yr ans annees jahre anos anni jaren",
+}
+
+
+def guess_unit(name: str) -> TimeUnit | None:
+    """The unit that a column's name states, as in `OS_MONTHS` or "Survival (days)"."""
+    words = set(words_of(name))
+    found = [unit for unit, spellings in _WORDS.items() if words & set(spellings.split())]
+    return found[0] if len(found) == 1 else None
