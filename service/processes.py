@@ -1,0 +1,67 @@
+"""Child processes that give way to the web process, and end when it does, however it ends."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+
+from .config import Config, variable_of
+
+_NEEDED = ("data_dir", "keep_days", "storage_mb", "cache_mb", "job_threads", "job_minutes")
+# Jobs spread over the cores themselves, so threads within BLAS would only compete with them.
+SERIAL_BLAS = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def start_module(module: str, config: Config, *arguments: str) -> subprocess.Popen[bytes]:
+    """Run a module of this package, which should first call `follow_parent`."""
+    values = {name: getattr(config, name) for name in (*_NEEDED, "log_details")}
+    settings = {variable_of(k): "" if v is None else str(v) for k, v in values.items()}
+    inherited = {k: v for k, v in os.environ.items() if not k.startswith("CENTILIA_")}
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-m", f"{__package__}.{module}", *arguments],
+        stdin=subprocess.PIPE,
+        env=inherited | SERIAL_BLAS | settings,
+        creationflags=getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0),
+    )
+    lower_priority(process.pid)
+    return process
+
+
+def stop_process(process: subprocess.Popen[bytes]) -> None:
+    if process.stdin:
+        process.stdin.close()
+    try:
+        process.wait(5)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
+
+
+def lower_priority(process_id: int = 0) -> None:
+    if hasattr(os, "setpriority"):
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, process_id, 19)
+
+
+def follow_parent(farewell: Callable[[], object] = lambda: None) -> None:
+    """Call `farewell` and exit once the parent's pipe closes, or on a request to terminate."""
+    # On Windows, a read that blocks on descriptor 0 would also block the loading of libraries.
+    pipe = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+
+    def leave() -> None:
+        try:
+            farewell()
+        finally:
+            os._exit(0)
+
+    def wait() -> None:
+        os.read(pipe, 1)
+        leave()
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, lambda *_: threading.Thread(target=leave).start())
+    threading.Thread(target=wait, name="parent-watch", daemon=True).start()

@@ -1,0 +1,43 @@
+"""Resampling on this machine's cores. The kernels release the GIL, so threads are enough."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+
+from ..analysis.resampling import Chunk, Draws, Payload, Runner, Task, run_in_turn, running_with
+
+# Told the label and the share that is done. It may raise, to stop the work.
+Progress = Callable[[str, float], None]
+
+
+def cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def run_chunk(chunk: Chunk, task: Task, payload: Payload) -> Draws:
+    """A chunk that itself resamples does so in its own thread."""
+    with running_with(run_in_turn):
+        return chunk.run(task, payload)
+
+
+def on_threads(threads: int | None = None, progress: Progress | None = None) -> Runner:
+    """A runner for `analysis.resampling.running_with`. By default it uses every core."""
+    report = progress or (lambda label, share: None)
+
+    def run(task: Task, payload: Payload, chunks: Sequence[Chunk], label: str) -> list[Draws]:
+        report(label, 0.0)
+        pool = ThreadPoolExecutor(threads or cores(), thread_name_prefix="resampling")
+        try:
+            pending = [pool.submit(copy_context().run, run_chunk, c, task, payload) for c in chunks]
+            draws = []
+            for future in pending:
+                draws.append(future.result())
+                report(label, len(draws) / len(chunks))
+            return draws
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    return run

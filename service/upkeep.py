@@ -1,0 +1,59 @@
+"""Deletes what has expired, and what a killed process left half-written."""
+
+import threading
+import time
+
+from . import files
+from .logs import log
+from .store import Store, Workspace
+
+PRUNE_SECONDS = 2
+SWEEP_SECONDS = 600
+_ABANDONED_SECONDS = 3600
+_DAY = 86_400
+
+
+def start_upkeep(store: Store, stop: threading.Event) -> None:
+    """Until `stop` is set, keep the data folder and this process's cache tidy."""
+    threading.Thread(target=_keep_up, args=(store, stop), name="upkeep", daemon=True).start()
+
+
+def sweep(store: Store) -> None:
+    for workspace in store.workspaces():
+        if has_expired(workspace):
+            workspace.delete_everything()
+        else:
+            _remove_leftovers(workspace)
+    for record in files.children(store.folder / "attempts"):
+        if files.age_of(record) > _DAY:
+            files.discard(record)
+
+
+def has_expired(workspace: Workspace) -> bool:
+    return files.age_of(workspace.folder) > workspace.config.keep_days * _DAY
+
+
+def _remove_leftovers(workspace: Workspace) -> None:
+    folder = workspace.folder
+    with workspace.locked():
+        for dataset in files.children(folder / "datasets"):
+            if not (dataset / "dataset.json").exists():
+                files.discard(dataset)
+        for draft in list(folder.glob(f"*/**/{'?' * 16}{files.UNFINISHED}")):
+            if files.age_of(draft) > _ABANDONED_SECONDS and draft.parent.name != "source":
+                files.discard(draft)
+    for upload in files.children(folder / "uploads"):
+        if min(map(files.age_of, [upload, *files.children(upload)])) > _ABANDONED_SECONDS:
+            files.discard(upload)
+
+
+def _keep_up(store: Store, stop: threading.Event) -> None:
+    due = 0.0
+    while not stop.wait(PRUNE_SECONDS):
+        try:
+            store.cache.prune()
+            if time.monotonic() >= due:
+                due = time.monotonic() + SWEEP_SECONDS
+                sweep(store)
+        except Exception:
+            log.exception("Tidying the data folder failed, and will be tried again.")

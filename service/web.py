@@ -1,0 +1,186 @@
+"""The Flask server under the app. Every request passes its checks, whichever route it is for."""
+
+import hashlib
+import os
+import threading
+from collections.abc import Iterable
+from datetime import timedelta
+from pathlib import Path
+
+from flask import Flask, Response, current_app, g, jsonify, request
+from flask.sessions import SecureCookieSessionInterface
+from flask.typing import ResponseReturnValue
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+
+from ..analysis.errors import InputError
+from . import guards
+from .access import Password, identify, shared_secret
+from .config import MEGABYTE, Config
+from .files import NoRoomError
+from .jobs.local import LocalWorkers
+from .jobs.queue import Jobs, Workers
+from .kernels import compile_in_background
+from .logs import keep_logs_private
+from .notices import refusal
+from .store import Store, current_workspace, upload_too_large
+from .upkeep import has_expired, start_upkeep
+
+__all__ = [
+    "allow_scripts",
+    "create_server",
+    "current_config",
+    "current_jobs",
+    "current_workspace",
+    "service_of",
+]
+
+# JSON is parsed in memory, so it gets far less room than a file.
+_JSON_BYTES = 50 * MEGABYTE
+_POLICY = (
+    "default-src 'self'; "
+    # Plotly's WebGL traces compile their drawing code at run time.
+    "script-src 'self' 'unsafe-eval' {hashes}; "
+    "style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; font-src 'self' data:; "
+    "connect-src 'self' data: blob:; worker-src 'self' blob:; object-src 'none'; "
+    "base-uri 'none'; form-action 'self'; frame-ancestors 'self'"
+)
+_HEADERS = {
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+}
+
+
+class Service:
+    """What one web process holds. Nothing runs until it is used, so it is safe to fork."""
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.store = Store(config)
+        self.jobs = Jobs(_workers_for(self.store))
+        self.script_hashes: list[str] = []
+        self.closed = threading.Event()
+        self._tidying = threading.Lock()
+
+    def prepare(self) -> None:
+        """Do in the background what the first slider and the first job would wait for."""
+        self.keep_tidy()
+        compile_in_background(self.config)
+        self.jobs.workers.start()
+
+    def keep_tidy(self) -> None:
+        if self._tidying.acquire(blocking=False):
+            start_upkeep(self.store, self.closed)
+
+    def close(self) -> None:
+        """Stop this process's workers. A job in hand goes back to the queue."""
+        self.closed.set()
+        self.jobs.close()
+
+
+class _Cookies(SecureCookieSessionInterface):
+    def get_cookie_secure(self, app: Flask) -> bool:
+        return service_of(app).config.https or request.is_secure
+
+
+def create_server(config: Config) -> Flask:
+    keep_logs_private(config.log_details)
+    server = Flask("centilia", root_path=str(Path(__file__).parent), static_folder=None)
+    server.template_folder = "."
+    service = server.extensions["centilia"] = Service(config)
+    secret = shared_secret(config)
+    server.session_interface = _Cookies()
+    server.config.update(
+        SECRET_KEY=secret,
+        # Cookies ignore ports, so two copies on one machine must not share a name.
+        SESSION_COOKIE_NAME=f"centilia-{hashlib.sha256(secret.encode()).hexdigest()[:8]}",
+        SESSION_COOKIE_PATH=config.url_prefix,
+        SESSION_COOKIE_SAMESITE="Lax",
+        SESSION_REFRESH_EACH_REQUEST=False,
+        PERMANENT_SESSION_LIFETIME=timedelta(days=400),
+        MAX_CONTENT_LENGTH=config.upload_bytes + MEGABYTE,
+    )
+    server.wsgi_app = guards.behind_proxies(server.wsgi_app, config)  # type: ignore[method-assign,assignment]
+    password = config.password and Password(config, config.password.get_secret_value(), secret)
+
+    @server.before_request
+    def admit() -> ResponseReturnValue | None:
+        service.keep_tidy()
+        if request.path == f"{config.url_prefix}healthz":
+            return _health(service)
+        guards.check_reach(config)
+        guards.check_host(config)
+        guards.check_origin()
+        user = identify(config)
+        if password:
+            if request.method == "POST" and request.path == f"{config.url_prefix}sign-in":
+                return password.sign_in()
+            if form := password.demand():
+                return form
+        if request.is_json:
+            request.max_content_length = _JSON_BYTES
+        g.workspace = workspace = service.store.workspace(user)
+        if has_expired(workspace):
+            workspace.delete_everything()
+        workspace.touch()
+        return None
+
+    server.after_request(_protect)
+    server.register_error_handler(HTTPException, _explain_refusal)
+    server.register_error_handler(InputError, _explain_mistake)
+    return server
+
+
+def service_of(server: Flask) -> Service:
+    service: Service = server.extensions["centilia"]
+    return service
+
+
+def current_config() -> Config:
+    return service_of(current_app).config
+
+
+def current_jobs() -> Jobs:
+    return service_of(current_app).jobs
+
+
+def allow_scripts(server: Flask, hashes: Iterable[str]) -> None:
+    """Let the inline scripts with these hashes run, as `Dash.csp_hashes` gives them."""
+    service_of(server).script_hashes.extend(hashes)
+
+
+def _workers_for(store: Store) -> Workers:
+    return LocalWorkers(store)
+
+
+def _health(service: Service) -> ResponseReturnValue:
+    """Open to all, so it tells nothing more. Without workers, the sliders still work."""
+    if os.access(service.store.folder, os.W_OK):
+        return jsonify(status="ok")
+    return jsonify(status="the data folder cannot be written"), 503
+
+
+def _protect(response: Response) -> Response:
+    service = service_of(current_app)
+    response.headers.update(_HEADERS)
+    policy = _POLICY.format(hashes=" ".join(service.script_hashes))
+    response.headers.setdefault("Content-Security-Policy", policy)
+    if service.config.https:
+        response.headers["Strict-Transport-Security"] = "max-age=15552000"
+    path = request.path.removeprefix(service.config.url_prefix)
+    if not path.startswith(("_dash-component-suites/", "assets/", "_favicon")):
+        response.headers["Cache-Control"] = "no-store"
+    return response
+
+
+def _explain_refusal(error: HTTPException) -> Response:
+    if isinstance(error, RequestEntityTooLarge):
+        return refusal(str(upload_too_large(current_config())), 413)
+    if error.code == 500:
+        return refusal("Centilia met a fault. Your data are unharmed. Reload and try again.", 500)
+    return refusal(error.description or error.name, error.code or 500)
+
+
+def _explain_mistake(error: InputError) -> Response:
+    return refusal(str(error), 507 if isinstance(error, NoRoomError) else 400)

@@ -1,0 +1,77 @@
+"""From a stored dataset and settings to a result, for a request and a background job alike."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+from ..analysis.catalogue import Analysis, find_analysis
+from ..analysis.errors import InputError
+from ..analysis.result import Result
+from ..analysis.settings import Mark, Settings
+from ..analysis.table import Table
+from .cache import Cached
+from .store import Workspace, fresh
+
+_VERSION = version("centilia")
+
+
+@dataclass(frozen=True)
+class Work:
+    """An analysis by name, the key of its dataset, and its settings as plain JSON."""
+
+    analysis: str
+    dataset: str | None
+    settings: Mapping[str, Any]
+
+
+def compute(workspace: Workspace, work: Work) -> Result:
+    """Run the analysis, unless this process has just done so or is doing so now."""
+    analysis, settings = _parse(work)
+    cached = _table_for(workspace, datasets_of(work))
+    key = (analysis.name, settings.model_dump_json())
+    return cached.result(key, lambda: analysis.run(cached.table, settings))
+
+
+def work_id(workspace: Workspace, work: Work) -> str:
+    """The same for work that must give the same result, however its settings are spelt."""
+    analysis, settings = _parse(work)
+    digests = {role: workspace.dataset(key).digest for role, key in datasets_of(work).items()}
+    described = json.dumps([_VERSION, analysis.name, digests, settings.to_json()], sort_keys=True)
+    return hashlib.sha256(described.encode()).hexdigest()[:32]
+
+
+def datasets_of(work: Work) -> dict[str, str]:
+    """The keys that the work reads, by the setting that names each. Its own is under ''."""
+    analysis, settings = _parse(work)
+    if analysis.needs_table and not work.dataset:
+        raise InputError("There are no data yet.", "Choose or upload a file on the Data page.")
+    linked = settings.marked(Mark.LINKED_TABLE)
+    values = settings.to_json() if linked else {}
+    keys = {"": work.dataset if analysis.needs_table else None} | {n: values[n] for n in linked}
+    return {role: key for role, key in keys.items() if key}
+
+
+@cache
+def analysis_named(name: str) -> Analysis[Any]:
+    return find_analysis(name)
+
+
+def _parse(work: Work) -> tuple[Analysis[Any], Settings]:
+    analysis = analysis_named(work.analysis)
+    return analysis, analysis.settings.parse(work.settings)
+
+
+def _table_for(workspace: Workspace, keys: Mapping[str, str]) -> Cached:
+    parts = {role: workspace.cached(key) for role, key in keys.items()}
+    if set(parts) == {""}:
+        return parts[""]
+    # Each set of linked tables gets a memo of its own, since what is kept may depend on them.
+    sources = tuple(file for part in parts.values() for file in part.files)
+    own = parts.pop("").table if "" in parts else Table()
+    linked = {role: part.table for role, part in parts.items()}
+    key = (tuple(keys.items()), sources)
+    return workspace.store.cache.get(workspace.id, key, sources, lambda: fresh(own, linked))
