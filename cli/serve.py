@@ -52,6 +52,20 @@ def serve(host: str | None = None, port: int | None = None, browser: bool = True
             service.close()
 
 
+def worker() -> None:
+    """Take jobs from Redis until interrupted."""
+    config = Config.from_environment()
+    start_logging(config.log_details)
+    from ..service.jobs.queue import celery_workers
+    from ..service.store import Store
+
+    workers = celery_workers(Store(config))
+    from ..service.jobs.celery_workers import CeleryWorker
+
+    kernels.compile_kernels()  # before the fork, so that every process has them
+    CeleryWorker(workers).serve()
+
+
 def compile_kernels() -> None:
     """Fill Numba's cache, as an image does when it is built."""
     start_logging(details=True)

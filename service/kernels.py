@@ -23,7 +23,7 @@ def compile_kernels() -> list[str]:
     return failed
 
 
-def compile_in_background(config: Config) -> threading.Thread:
+def load_in_background(config: Config) -> None:
     """Compiling holds the GIL, so a child fills the cache and this process only loads from it."""
 
     def prepare() -> None:
@@ -33,9 +33,7 @@ def compile_in_background(config: Config) -> threading.Thread:
             stop_process(child)
         compile_kernels()
 
-    thread = threading.Thread(target=prepare, name="kernels", daemon=True)
-    thread.start()
-    return thread
+    threading.Thread(target=prepare, name="kernels", daemon=True).start()
 
 
 if __name__ == "__main__":

@@ -40,10 +40,10 @@ def stop_process(process: subprocess.Popen[bytes]) -> None:
         process.wait()
 
 
-def lower_priority(process_id: int = 0) -> None:
+def lower_priority(process_id: int) -> None:
     if hasattr(os, "setpriority"):
         with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, process_id, 19)
+            os.setpriority(os.PRIO_PROCESS, process_id, os.getpriority(os.PRIO_PROCESS, 0) + 10)
 
 
 def follow_parent(farewell: Callable[[], object] = lambda: None) -> None:

@@ -1,11 +1,14 @@
 """Resampling on this machine's cores. The kernels release the GIL, so threads are enough."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
+from typing import TypeVar
 
 from ..analysis.resampling import Chunk, Draws, Payload, Runner, Task, run_in_turn, running_with
+
+T = TypeVar("T")
 
 # Told the label and the share that is done. It may raise, to stop the work.
 Progress = Callable[[str, float], None]
@@ -23,21 +26,28 @@ def run_chunk(chunk: Chunk, task: Task, payload: Payload) -> Draws:
         return chunk.run(task, payload)
 
 
+def map_on_threads(
+    work: Callable[[Chunk], T], chunks: Sequence[Chunk], threads: int | None
+) -> Iterator[T]:
+    """Results in order. Chunks that have not started are dropped when the caller stops asking."""
+    pool = ThreadPoolExecutor(threads or cores(), thread_name_prefix="resampling")
+    try:
+        for future in [pool.submit(copy_context().run, work, chunk) for chunk in chunks]:
+            yield future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
 def on_threads(threads: int | None = None, progress: Progress | None = None) -> Runner:
     """A runner for `analysis.resampling.running_with`. By default it uses every core."""
     report = progress or (lambda label, share: None)
 
     def run(task: Task, payload: Payload, chunks: Sequence[Chunk], label: str) -> list[Draws]:
         report(label, 0.0)
-        pool = ThreadPoolExecutor(threads or cores(), thread_name_prefix="resampling")
-        try:
-            pending = [pool.submit(copy_context().run, run_chunk, c, task, payload) for c in chunks]
-            draws = []
-            for future in pending:
-                draws.append(future.result())
-                report(label, len(draws) / len(chunks))
-            return draws
-        finally:
-            pool.shutdown(cancel_futures=True)
+        draws = []
+        for part in map_on_threads(lambda chunk: run_chunk(chunk, task, payload), chunks, threads):
+            draws.append(part)
+            report(label, len(draws) / len(chunks))
+        return draws
 
     return run

@@ -27,6 +27,9 @@ def sweep(store: Store) -> None:
     for record in files.children(store.folder / "attempts"):
         if files.age_of(record) > _DAY:
             files.discard(record)
+    for lock in files.children(store.folder / "running") + files.children(store.folder / "workers"):
+        if files.age_of(lock) > _ABANDONED_SECONDS and not files.is_locked(lock):
+            files.discard(lock)
 
 
 def has_expired(workspace: Workspace) -> bool:

@@ -18,8 +18,8 @@ from .access import Password, identify, shared_secret
 from .config import MEGABYTE, Config
 from .files import NoRoomError
 from .jobs.local import LocalWorkers
-from .jobs.queue import Jobs, Workers
-from .kernels import compile_in_background
+from .jobs.queue import Jobs, celery_workers
+from .kernels import load_in_background
 from .logs import keep_logs_private
 from .notices import refusal
 from .store import Store, current_workspace, upload_too_large
@@ -58,7 +58,9 @@ class Service:
     def __init__(self, config: Config) -> None:
         self.config = config
         self.store = Store(config)
-        self.jobs = Jobs(_workers_for(self.store))
+        self.jobs = Jobs(
+            celery_workers(self.store) if config.redis_url else LocalWorkers(self.store)
+        )
         self.script_hashes: list[str] = []
         self.closed = threading.Event()
         self._tidying = threading.Lock()
@@ -66,7 +68,7 @@ class Service:
     def prepare(self) -> None:
         """Do in the background what the first slider and the first job would wait for."""
         self.keep_tidy()
-        compile_in_background(self.config)
+        load_in_background(self.config)
         self.jobs.workers.start()
 
     def keep_tidy(self) -> None:
@@ -148,10 +150,6 @@ def current_jobs() -> Jobs:
 def allow_scripts(server: Flask, hashes: Iterable[str]) -> None:
     """Let the inline scripts with these hashes run, as `Dash.csp_hashes` gives them."""
     service_of(server).script_hashes.extend(hashes)
-
-
-def _workers_for(store: Store) -> Workers:
-    return LocalWorkers(store)
 
 
 def _health(service: Service) -> ResponseReturnValue:

@@ -4,7 +4,6 @@ import os
 import secrets
 import threading
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -57,11 +56,11 @@ class Attempt:
                 return attempt
         return None
 
-    def run(self, runner_for: Callable[["Attempt"], Runner]) -> None:
+    def run(self, runner: Runner) -> None:
         watcher = threading.Thread(target=self._watch, name="job-watch", daemon=True)
         watcher.start()
         try:
-            self._compute(runner_for(self))
+            self._compute(runner)
         finally:
             self._ended.set()
             watcher.join()

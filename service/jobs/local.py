@@ -26,13 +26,17 @@ class LocalWorkers:
         self._store = store
         self._started: dict[Path, subprocess.Popen[bytes]] = {}
         self._lock = threading.Lock()
+        # Whether a spare worker is kept ready, with its kernels loaded.
+        self._warm = False
 
     def start(self) -> None:
-        self._fill(1)
+        self._warm = True
+        self.wake()
 
     def wake(self, *, again: bool = False) -> None:
         running = files.children(self._store.folder / "running")
-        self._fill(len(records.waiting(self._store)) + sum(map(files.is_locked, running)))
+        jobs = len(records.waiting(self._store)) + sum(map(files.is_locked, running))
+        self._fill(jobs + 1 if self._warm else jobs)
 
     def alive(self) -> bool:
         return any(map(files.is_locked, slots(self._store.config)))
@@ -53,4 +57,5 @@ class LocalWorkers:
             every = slots(self._store.config)
             free = [s for s in every if s not in self._started and not files.is_locked(s)]
             for slot in free[: max(0, wanted - (len(every) - len(free)))]:
-                self._started[slot] = start_module("jobs.worker", self._store.config, str(slot))
+                arguments = [str(slot), "--warm"] if self._warm else [str(slot)]
+                self._started[slot] = start_module("jobs.worker", self._store.config, *arguments)

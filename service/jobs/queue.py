@@ -3,7 +3,8 @@
 import secrets
 import time
 from dataclasses import replace
-from typing import Protocol
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Protocol
 
 from ...analysis.errors import InputError
 from ...analysis.result import Result
@@ -11,10 +12,13 @@ from ...analysis.table import Table
 from ...analysis.wording import count_of
 from .. import files
 from ..serial import read_zip, unpack_result
-from ..store import Workspace
+from ..store import Store, Workspace
 from ..work import Work, analysis_named, datasets_of, work_id
 from . import records
 from .records import Job, Record, State
+
+if TYPE_CHECKING:
+    from .celery_workers import CeleryWorkers
 
 # How long a job waits while no worker at all is alive.
 PATIENCE_SECONDS = 60.0
@@ -127,6 +131,22 @@ class Jobs:
         for folder in ended[_KEPT_PER_USER:]:
             files.discard(folder)
         workspace.require_room(0)
+
+
+def celery_workers(store: Store) -> "CeleryWorkers":
+    if not store.config.redis_url:
+        raise InputError(
+            "CENTILIA_REDIS_URL is not set.",
+            "Set it as on the web server. On one machine, jobs need no worker of their own.",
+        )
+    if not (find_spec("celery") and find_spec("redis")):
+        raise InputError(
+            "CENTILIA_REDIS_URL is set, but Celery is not installed.",
+            "Run: pip install -r requirements-celery.txt",
+        )
+    from .celery_workers import CeleryWorkers
+
+    return CeleryWorkers(store, store.config.redis_url.get_secret_value())
 
 
 def _end(workspace: Workspace, record: Record, state: State, message: str = "") -> Record:

@@ -1,16 +1,19 @@
-"""The process that `LocalWorkers` starts: it holds a slot and takes jobs until its parent ends."""
+"""A process that runs one job at a time. As a script, it is what `LocalWorkers` starts."""
 
 import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
 from filelock import Timeout
 
 from ...analysis.catalogue import analyses
+from ...analysis.resampling import Runner
 from .. import files
 from ..config import Config
+from ..kernels import load_in_background
 from ..logs import start_logging
 from ..processes import follow_parent
 from ..store import Store
@@ -22,40 +25,47 @@ _POLL_SECONDS = 0.05
 
 
 class Worker:
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, runner_for: Callable[[Attempt], Runner]) -> None:
+        self.leaving = False
         self._store = store
+        self._runner_for = runner_for
         self._attempt: Attempt | None = None
         self._taking = threading.Lock()
 
-    def work(self) -> None:
-        threads = self._store.config.job_threads
-        list(analyses())  # imported now, so that the first job need not wait for it
-        while True:
-            with self._taking, suppress(files.NoRoomError):
-                self._attempt = None
-                self._attempt = Attempt.take_next(self._store)
-            if self._attempt:
-                self._attempt.run(lambda attempt: on_threads(threads, attempt.progress))
-            else:
-                time.sleep(_POLL_SECONDS)
+    def run_next(self) -> bool:
+        """Run the job that has waited longest. False if there was none."""
+        attempt = None
+        with self._taking, suppress(files.NoRoomError):
+            attempt = self._attempt = None if self.leaving else Attempt.take_next(self._store)
+        if attempt:
+            attempt.run(self._runner_for(attempt))
+            self._attempt = None
+        return attempt is not None
 
     def leave(self) -> None:
-        self._taking.acquire()
-        if self._attempt:
-            self._attempt.give_back()
+        """Take no more jobs, and return the one in hand to the queue."""
+        with self._taking:
+            self.leaving = True
+            if attempt := self._attempt:
+                attempt.give_back()
 
 
-def main(slot: Path) -> None:
+def main(slot: Path, warm: bool) -> None:
     config = Config.from_environment()
     start_logging(config.log_details)
     store = Store(config)
-    worker = Worker(store)
+    worker = Worker(store, lambda attempt: on_threads(config.job_threads, attempt.progress))
     follow_parent(worker.leave)
     # Two web processes may start a worker for one slot at once. The second gives up.
     with suppress(Timeout), files.lock_on(slot).acquire(timeout=1):
         start_upkeep(store, threading.Event())
-        worker.work()
+        if warm:
+            list(analyses())  # two threads must not import the same modules at once
+            load_in_background(config)
+        while True:
+            if not worker.run_next():
+                time.sleep(_POLL_SECONDS)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]), warm="--warm" in sys.argv)
