@@ -1,0 +1,148 @@
+"""Onset as a dataset for the survival, Cox and percentile analyses."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..intake.columns import cautions, kind_of, labels, numbers
+from ..intake.events import read_events
+from ..wording import count_of
+from .cohort import Cohort
+from .settings import OnsetSettings
+from .traces import YEAR
+
+TIME, ENTRY, EVENT = "days_to_onset", "start_day", "dysfunction"
+
+
+@dataclass(frozen=True, eq=False)
+class OnsetRows:
+    """A table, with the names of its columns of yearly means, switches and fixed covariates."""
+
+    frame: pd.DataFrame
+    means: tuple[str, ...]
+    switches: tuple[str, ...]
+    covariates: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    def roles(self) -> dict[str, Any]:
+        """The settings with which the other analyses read it."""
+        roles: dict[str, Any] = {"id": "id", "time": [TIME], "time_unit": "days", "event": EVENT}
+        fixed = self.frame[list(self.covariates)].select_dtypes(exclude="datetime")
+        levels = fixed.nunique()
+        measured = [*self.means, *(n for n in fixed.select_dtypes("number") if levels[n] > 8)]
+        grouping = [name for name in fixed if 2 <= levels[name] <= 4]
+        chosen = {
+            "entry": ENTRY if ENTRY in self.frame else None,
+            "covariate": measured[0] if measured else None,
+            "covariates": list(self.means) or (measured + grouping)[:1],
+            "switch": self.switches[0] if self.switches else None,
+        }
+        return roles | {name: value for name, value in chosen.items() if value}
+
+
+def onset_rows(cohort: Cohort, onsets: pd.DataFrame, settings: OnsetSettings) -> OnsetRows:
+    """One row a graft, or with repeated measures one for each year (start, stop] that it reached.
+
+    For a single year, time counts from that year's start and ends with it.
+    """
+    day = onsets["day"].to_numpy()
+    yearly = bool(settings.measures or settings.year)
+    counts = np.ceil(day / YEAR).astype(np.int64) if yearly else np.ones(len(day), np.int64)
+    owner = np.repeat(np.arange(len(day)), counts)
+    year = np.arange(len(owner)) - np.repeat(np.cumsum(counts) - counts, counts) + 1
+    last = year == counts[owner]
+    graft = onsets.index.to_numpy()[owner]
+    rows = pd.DataFrame({"id": onsets["id"].to_numpy()[owner], "year": year})
+    rows[ENTRY], rows[TIME] = (year - 1) * YEAR, np.where(last, day[owner], year * YEAR)
+    rows[EVENT] = (last & onsets["pgd"].to_numpy()[owner]).astype(np.int64)
+
+    notes: list[str] = []
+    means = {f"mean_{name}": name for name in settings.measures}
+    for column, name in means.items():
+        own = _yearly_means(cohort, name, onsets["day"]).reindex(
+            pd.MultiIndex.from_arrays([graft, year])
+        )
+        filled = own.groupby(level=0).ffill()
+        rows[column] = (filled.groupby(level=0).shift() if settings.previous_year else filled).array
+        if count := int(own.isna().sum() - filled.isna().sum()):
+            notes.append(
+                f"'{name}' has no reading in {count_of(count, 'graft-year')}; the last mean stands."
+            )
+        notes += cautions(cohort.register.results.table, [name])
+    if means and not settings.previous_year:
+        notes.append(
+            "A year's mean uses that year's readings up to the onset. It can reflect early "
+            "dysfunction as well as cause it; the previous year's mean is the safer test."
+        )
+    switches = {f"days_to_{name}": name for name in settings.episodes}
+    for column, name in switches.items():
+        first = _first_episodes(cohort, name)[graft]
+        rows[column] = np.where(first <= day[owner], first, np.nan)
+
+    fixed = cohort.memo("covariates", cohort.register.covariates)
+    outcomes = {settings.loss, settings.lost, *settings.episodes, *rows.columns}
+    fixed = fixed.drop(columns=[name for name in fixed if name in outcomes])
+    rows = rows.join(fixed.iloc[graft].reset_index(drop=True))
+    if settings.year:
+        rows = _one_year(rows, settings.year, list(switches))
+        notes.append(
+            f"In the rows for year {settings.year}, days count from the start of that year."
+        )
+    if settings.year or not yearly:
+        rows = rows.drop(columns=["year", ENTRY])
+    return OnsetRows(rows, tuple(means), tuple(switches), tuple(fixed), tuple(notes))
+
+
+def _one_year(rows: pd.DataFrame, year: int, switches: list[str]) -> pd.DataFrame:
+    rows = rows[rows["year"] == year].reset_index(drop=True)
+    if rows.empty:
+        problem = f"No graft reached year {year} without an onset."
+        raise InputError(problem, "Choose an earlier year.", setting="year")
+    for name in switches:
+        rows[name] = (rows[name].where(rows[name] <= rows[TIME]) - rows[ENTRY]).clip(lower=0)
+    rows[TIME] -= rows[ENTRY]
+    return rows
+
+
+def _row_days(cohort: Cohort, setting: str) -> Floats:
+    if cohort.row_day is None:
+        problem = "With one column a visit, the rows have no time of their own."
+        remedy = "Use a file with one row a reading for repeated measures and yes/no episodes."
+        raise InputError(problem, remedy, setting=setting)
+    return cohort.row_day
+
+
+def _yearly_means(cohort: Cohort, name: str, until: pd.Series) -> pd.Series:
+    """By graft and year, of the readings from the transplant to the graft's own day."""
+    results, day = cohort.register.results, _row_days(cohort, "measures")
+    values = numbers(results.table, name, "measures").to_numpy()
+    end = until.reindex([*range(len(cohort.register.ids)), -1]).to_numpy()[results.graft]
+    used = np.isfinite(values) & (day >= 0) & (day <= end)
+    year = np.maximum(np.ceil(day[used] / YEAR), 1).astype(np.int64)
+    return pd.Series(values[used]).groupby([results.graft[used], year]).mean()
+
+
+def _first_episodes(cohort: Cohort, name: str) -> Floats:
+    """Each graft's first day with the episode since the transplant, or blank."""
+    source = cohort.register.source(name, "episodes")
+    kind = kind_of(source.table, name)
+    if kind == "text" or (
+        kind == "number" and source.table.frame[name].dropna().isin((0, 1)).all()
+    ):
+        filled = labels(source.table, name).cat.codes
+        _, varies = cohort.register.agreed(source, filled)
+        if source is not cohort.register.results or not varies.any():
+            problem = f"Column '{name}' says whether there was an episode, but not when."
+            raise InputError(problem, "Choose a column of dates or times.", setting="episodes")
+        marks = read_events(source.table, name, setting="episodes").labels
+        marked = labels(source.table, name).isin(marks)
+        day = np.where(marked, _row_days(cohort, "episodes"), np.nan)
+    else:
+        day = cohort.clock.days(source, name, "episodes")
+    first = np.full(len(cohort.register.ids) + 1, np.nan)
+    np.fmin.at(first, source.graft, np.where(day >= 0, day, np.nan))
+    return first[:-1]

@@ -1,0 +1,157 @@
+"""From a file's dates and times to days since the transplant."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Bools, Floats
+from ..errors import InputError
+from ..intake.columns import dates, find_column, kind_of, numbers
+from ..intake.numerals import typed_number
+from ..intake.settings import TimeUnit
+from ..intake.units import DAYS, guess_unit
+from .register import Register, Source
+from .settings import ResultSettings
+from .units import ask_time_unit, time_in_name
+
+# No graft lasts this many weeks, so a time column that goes beyond it is in days.
+_ONLY_DAYS = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Clock:
+    """Each graft's day 0.
+
+    Attributes:
+        origin: its date, in days since 1970, or None where the file has no dates to go by.
+        conflict: the graft has two transplant dates.
+        assumed: the date of its first result stands in for that of the transplant.
+        unit: of times in columns whose names do not state one.
+    """
+
+    origin: Floats | None
+    conflict: Bools
+    assumed: bool
+    unit: TimeUnit | None
+
+    def days(self, source: Source, name: str, setting: str) -> Floats:
+        """A column of dates or times, for each row of its table."""
+        if kind_of(source.table, name) == "date":
+            return self.since_origin(source, name, setting)
+        values = numbers(source.table, name, setting).to_numpy()
+        if (unit := guess_unit(name) or self.unit) is None:
+            raise ask_time_unit(name)
+        return np.asarray(values * DAYS[unit])
+
+    def since_origin(self, source: Source, name: str, setting: str) -> Floats:
+        if self.origin is None:
+            problem = f"Column '{name}' holds dates, but the date of the transplant is not known."
+            raise InputError(problem, "Choose its column.", setting="from")
+        day = _calendar_days(dates(source.table, name, setting))
+        return day - np.append(self.origin, np.nan)[source.graft]
+
+
+def time_results(
+    register: Register, settings: ResultSettings
+) -> tuple[Clock, dict[str, Floats], tuple[str, ...]]:
+    """The clock, the days that go with each column of results, and notes on how they were read."""
+    table = register.results.table
+    timed = _timed_columns(register, settings)
+    dated = [
+        when
+        for when in timed.values()
+        if isinstance(when, str) and _is_date(register, when, settings)
+    ]
+    unit, notes = settings.time_unit, []
+    if isinstance(when := next(iter(timed.values())), str) and not dated and unit is None:
+        unit = guess_unit(when)
+        if unit is None and not numbers(table, when, "time").max() > _ONLY_DAYS:
+            raise ask_time_unit(when)
+        unit = unit or "days"
+        notes.append(f"'{when}' is read as {unit} since the transplant.")
+    clock = _set_clock(register, settings, dated, unit)
+    days = {}
+    for name, when in timed.items():
+        if not isinstance(when, str):
+            days[name] = np.full(len(table.frame), when)
+        elif when in dated:
+            days[name] = clock.since_origin(register.results, when, "to")
+        else:
+            days[name] = numbers(table, when, "time").to_numpy() * DAYS[unit or "days"]
+    if fixed := [f"{when:.0f}" for when in timed.values() if not isinstance(when, str)]:
+        notes.append(f"The visits are taken to be on days {', '.join(fixed)}.")
+    return clock, days, tuple(notes)
+
+
+def _timed_columns(register: Register, settings: ResultSettings) -> dict[str, str | float]:
+    """For each column of results, its column of times or dates, or its fixed day."""
+    table = register.results.table
+    if settings.visits:
+        if settings.creatinine or settings.time or settings.to:
+            problem = "The results are given both as one row a result and as one column a visit."
+            raise InputError(problem, "Choose one of the two layouts.", setting="visits")
+        if settings.visit_times and len(settings.visit_times) != len(settings.visits):
+            problem = (
+                f"There are {len(settings.visits)} visits and {len(settings.visit_times)} times."
+            )
+            raise InputError(problem, "Give one time for each visit.", setting="visit_times")
+        names = [find_column(table, name, "visits") for name in settings.visits]
+        typed = settings.visit_times or (None,) * len(names)
+        return {n: _visit_time(register, n, t, settings) for n, t in zip(names, typed, strict=True)}
+    if settings.creatinine is None:
+        problem = "No column holds the creatinine results."
+        raise InputError(problem, "Choose it, or one column for each visit.", setting="creatinine")
+    when = settings.time or settings.to
+    if when is None or (settings.time and settings.to):
+        problem = "One column must say when each result was taken."
+        raise InputError(problem, "Choose its time or its date, but not both.", setting="time")
+    setting = "time" if settings.time else "to"
+    return {
+        find_column(table, settings.creatinine, "creatinine"): find_column(table, when, setting)
+    }
+
+
+def _visit_time(
+    register: Register, name: str, typed: str | None, settings: ResultSettings
+) -> str | float:
+    number, unit = time_in_name(name)
+    unit = unit or settings.time_unit
+    if typed is not None:
+        number, unit = typed_number(typed), settings.time_unit or unit
+        if number is None:
+            return find_column(register.results.table, typed, "visit_times")
+    if number is None:
+        problem = f"The name '{name}' does not say when that visit was."
+        raise InputError(problem, "Give each visit's time.", setting="visit_times")
+    if unit is None:
+        raise ask_time_unit(name)
+    return number * DAYS[unit]
+
+
+def _is_date(register: Register, name: str, settings: ResultSettings) -> bool:
+    return settings.to is not None or kind_of(register.results.table, name) == "date"
+
+
+def _set_clock(
+    register: Register, settings: ResultSettings, dated: list[str], unit: TimeUnit | None
+) -> Clock:
+    conflict = np.zeros(len(register.ids), dtype=bool)
+    if settings.from_:
+        source = register.source(settings.from_, "from")
+        transplant = dates(source.table, settings.from_, "from").dt.normalize()
+        agreed, conflict = register.agreed(source, transplant)
+        return Clock(_calendar_days(agreed), conflict, False, unit)
+    if not dated:
+        return Clock(None, conflict, False, unit)
+    origin = np.full(len(register.ids) + 1, np.nan)
+    for name in dated:
+        day = _calendar_days(dates(register.results.table, name, "to"))
+        np.fmin.at(origin, register.results.graft, day)
+    return Clock(origin[:-1], conflict, True, unit)
+
+
+def _calendar_days(column: pd.Series) -> Floats:
+    """Whole days since 1970, so that a result on the morning of the transplant is on day 0."""
+    days = column.to_numpy().astype("datetime64[D]")
+    return np.where(np.isnat(days), np.nan, days.astype(np.int64))

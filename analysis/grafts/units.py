@@ -1,0 +1,82 @@
+"""The unit of creatinine, checked against the values, and the units of time."""
+
+from typing import Literal
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import AmbiguityError, InputError
+from ..intake.names import fold, words_of
+from ..intake.settings import TimeUnit
+from ..intake.units import DAYS, guess_unit
+from ..wording import format_number
+
+Unit = Literal["umol/l", "mg/dl"]
+
+UNIT_NAMES: dict[Unit, str] = {"umol/l": "µmol/L", "mg/dl": "mg/dL"}
+MICROMOLES: dict[Unit, float] = {"umol/l": 1.0, "mg/dl": 88.4}
+# In µmol/L. Beyond these a result is a slip, a code, or in the other unit.
+LOWEST, HIGHEST = 10.0, 4000.0
+
+# A cohort's median decides the unit within the first range, and must not leave the second.
+# The gap between the units is where a file in mg/L would lie.
+_USUAL: dict[Unit, tuple[float, float]] = {"umol/l": (35, 1000), "mg/dl": (0.4, 7)}
+_POSSIBLE: dict[Unit, tuple[float, float]] = {"umol/l": (20, 2000), "mg/dl": (0.25, 15)}
+_LETTERS: dict[str, TimeUnit] = {"d": "days", "w": "weeks", "m": "months", "y": "years"}
+
+
+def spell_unit(typed: object) -> object:
+    """'µmol/L', 'UMOL/L' and 'mg / dL' as the setting has them."""
+    return fold(typed).replace("μ", "u").replace(" ", "") if isinstance(typed, str) else typed
+
+
+def settle_unit(values: Floats, stated: Unit | None) -> Unit:
+    """The stated unit unless the values contradict it, or else the one that they show."""
+    positive = values[values > 0]
+    if not len(positive):
+        problem = "There is no creatinine result above 0."
+        raise InputError(problem, "Choose the column of results.", setting="creatinine")
+    median = float(np.median(positive))
+    possible = [unit for unit, (low, high) in _POSSIBLE.items() if low <= median <= high]
+    typical = f"The median creatinine is {format_number(median)}"
+    if not possible:
+        raise InputError(
+            f"{typical}, which fits neither µmol/L nor mg/dL.",
+            "Check that the column is serum creatinine, and convert it to one of these units.",
+            setting="creatinine",
+        )
+    (unit,) = possible
+    if stated not in (None, unit):
+        raise AmbiguityError(
+            f"{typical}, which is not possible in {UNIT_NAMES[stated or unit]}.",
+            f"Choose {UNIT_NAMES[unit]}, which fits the values.",
+            setting="unit",
+            choices={unit: UNIT_NAMES[unit]},
+        )
+    if stated is None and not _USUAL[unit][0] <= median <= _USUAL[unit][1]:
+        raise AmbiguityError(
+            f"{typical}, which is unusual in {UNIT_NAMES[unit]} and might be in mg/L.",
+            f"Confirm that it is in {UNIT_NAMES[unit]}, or convert the column.",
+            setting="unit",
+            choices={unit: UNIT_NAMES[unit]},
+        )
+    return unit
+
+
+def ask_time_unit(name: str) -> AmbiguityError:
+    return AmbiguityError(
+        f"The unit of time in '{name}' is not known.",
+        "Choose it.",
+        setting="time_unit",
+        choices={unit: unit.capitalize() for unit in DAYS if unit != "hours"},
+    )
+
+
+def time_in_name(name: str) -> tuple[float | None, TimeUnit | None]:
+    """3 and months for "cr_3m" or "Creatinine month 3". No number unless there is just one."""
+    words = words_of(name.replace(".", " "))
+    figures = [word for word in words if word.isdigit()]
+    decimal = len(figures) == 2 and ".".join(figures) in name
+    number = float(".".join(figures)) if len(figures) == 1 or decimal else None
+    lettered = [_LETTERS[word] for word in words if word in _LETTERS]
+    return number, guess_unit(name) or (lettered[0] if len(lettered) == 1 else None)
