@@ -17,7 +17,7 @@ class Result:
 
     Attributes:
         settings: as used, with the defaults that came from the data filled in.
-        sentence: the finding, for a clinician. It names no patient.
+        sentence: the finding, for a clinician. Like the notes and warnings, it holds no id.
         notes: how the data were read and what was left out or left blank.
         warnings: reasons to distrust the finding. They are shown beside it.
         labels: words for figures, such as `{"time": "Survival (days)"}`.

@@ -62,7 +62,8 @@ class Settings(BaseModel):
     def pick(cls, values: Mapping[str, Any]) -> Self:
         """Parse those of a page's values that are ours. An emptied control means the default."""
         names = cls.names()
-        return cls.parse({k: v for k, v in values.items() if k in names and v not in (None, "")})
+        given = {name: value for name, value in values.items() if value not in (None, "", [])}
+        return cls.parse({name: value for name, value in given.items() if name in names})
 
     @classmethod
     def names(cls) -> frozenset[str]:
@@ -72,6 +73,17 @@ class Settings(BaseModel):
     def marked(cls, mark: Mark) -> tuple[str, ...]:
         fields = cls.model_fields.items()
         return tuple(field.alias or name for name, field in fields if mark in field.metadata)
+
+    def links(self) -> dict[str, str]:
+        """The second tables to open, by setting. A field's `builtin` values name no file."""
+        found = {}
+        for name in self.marked(Mark.LINKED_TABLE):
+            extra = type(self).model_fields[name].json_schema_extra
+            builtin = extra.get("builtin") if isinstance(extra, dict) else None
+            value = getattr(self, name)
+            if value and not (isinstance(builtin, list) and value.lower() in builtin):
+                found[name] = value
+        return found
 
     def to_json(self) -> dict[str, Any]:
         return self.model_dump(mode="json")

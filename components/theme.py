@@ -4,7 +4,14 @@ Figures are drawn in the light colours. The browser swaps each for its dark or b
 partner, so a figure must take every colour from here, as it is or through `tint`.
 """
 
+import json
+from pathlib import Path
 from typing import Any
+
+import plotly
+
+ASSETS = Path(__file__).parent.parent / "assets"
+PLOTLY_SCRIPT = Path(plotly.__file__).parent / "package_data" / "plotly.min.js"
 
 FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
 FONT_SIZE = 15
@@ -50,12 +57,13 @@ def tint(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity:g})"
 
 
-def palettes() -> dict[str, dict[str, str]]:
-    """For each other scheme, what each light colour becomes."""
-    return {
+def script() -> str:
+    """Starts the browser's `centilia` object with what each light colour becomes in each scheme."""
+    palettes = {
         "dark": {light: dark for light, dark, _ in _COLOURS.values()},
         "mono": {light: mono for light, _, mono in _COLOURS.values()},
     }
+    return f"window.centilia = {json.dumps({'palettes': palettes, 'actions': {}})};"
 
 
 def css_variables() -> str:

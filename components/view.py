@@ -4,14 +4,15 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
 from importlib.util import find_spec
-from typing import Any
-
-import plotly.graph_objects as go
+from typing import TYPE_CHECKING, Any
 
 from ..analysis.catalogue import Analysis
 from ..analysis.errors import InputError
 from ..analysis.result import Result
 from ..analysis.settings import Settings
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 # Each of these folders lists its own as `VIEWS` in its `views` module.
 _FOLDERS = (
@@ -82,7 +83,7 @@ class View:
     name: str
     title: str
     analysis: Analysis[Any]
-    draw: Callable[[Result, Any], go.Figure] | None = None
+    draw: Callable[[Result, Any], "go.Figure"] | None = None
     look: type[Look] = Look
     tables: Sequence[Shown] = ()
     sentence: Callable[[Result, Any], str] | None = None

@@ -1,0 +1,132 @@
+// What every other script uses. The numbered scripts load first, in order.
+(() => {
+  const { centilia } = window;
+
+  /** An element. Strings among the children become text, never markup. */
+  centilia.element = (tag, attributes = {}, ...children) => {
+    const element = document.createElement(tag);
+    for (const [name, value] of Object.entries(attributes)) {
+      if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
+      else if (value !== false && value != null) element.setAttribute(name, value);
+    }
+    element.append(...children.flat().filter((child) => child != null && child !== false));
+    return element;
+  };
+
+  centilia.button = (label, onclick, attributes = {}) =>
+    centilia.element("button", { type: "button", class: "button", onclick, ...attributes }, label);
+
+  centilia.same = (a, b) => JSON.stringify(a ?? null) === JSON.stringify(b ?? null);
+
+  centilia.url = (path) =>
+    JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix + path;
+
+  /** The server's JSON, or `{file, name}`. A failure of any kind comes back as `{mistake}`. */
+  centilia.ask = async (route, body = {}) => {
+    const json = !(body instanceof Blob);
+    try {
+      const reply = await fetch(centilia.url(`api/${route}`), {
+        method: "POST",
+        headers: { "Content-Type": json ? "application/json" : "application/octet-stream" },
+        body: json ? JSON.stringify(body) : body,
+      });
+      if (!reply.ok) {
+        const { error } = await reply.json().catch(() => ({}));
+        const problem = error ?? `The server could not answer (${reply.status}). Reload the page.`;
+        return { mistake: { problem, remedy: "", passing: reply.status >= 500 } };
+      }
+      const name = reply.headers.get("Content-Disposition")?.split("''")[1];
+      return name ? { file: await reply.blob(), name: decodeURIComponent(name) } : await reply.json();
+    } catch {
+      const problem = "The server does not answer.";
+      return { mistake: { problem, remedy: "Check that Centilia is running.", passing: true } };
+    }
+  };
+
+  /** As `ask`, for something that the user ordered: a failure is shown, and gives null. */
+  centilia.order = async (route, body) => {
+    const reply = await centilia.ask(route, body);
+    if (reply.file) centilia.save(reply.file, reply.name);
+    if (!reply.mistake) return reply;
+    centilia.warn(`${reply.mistake.problem} ${reply.mistake.remedy}`);
+    return null;
+  };
+
+  centilia.save = (file, name) => {
+    const href = URL.createObjectURL(file);
+    centilia.element("a", { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  };
+
+  const toast = (words, kind) => {
+    document.querySelector(".toast")?.remove();
+    const role = kind === "bad" ? "alert" : "status";
+    const close = centilia.button("×", () => note.remove(), { "aria-label": "Dismiss" });
+    const note = centilia.element("div", { class: `toast ${kind}`, role }, words, close);
+    (document.querySelector("dialog[open]") ?? document.body).append(note);
+    if (kind !== "bad") setTimeout(() => note.remove(), 4000);
+  };
+  centilia.say = (words) => toast(words, "good");
+  centilia.warn = (words) => toast(words, "bad");
+
+  /** A modal dialog that removes itself when it closes. */
+  centilia.dialog = (title, kind, ...children) => {
+    const attributes = { class: kind, "aria-label": title, onclose: () => dialog.remove() };
+    const close = centilia.button("Close", () => dialog.close());
+    const head = centilia.element("header", {}, centilia.element("h2", {}, title), close);
+    const dialog = centilia.element("dialog", attributes, head, ...children);
+    document.body.append(dialog);
+    dialog.showModal();
+    return dialog;
+  };
+
+  /** JSON in the browser's storage, which a private window may refuse. */
+  centilia.stored = {
+    get(name) {
+      try {
+        return JSON.parse(localStorage.getItem(name));
+      } catch {
+        return null;
+      }
+    },
+    set(name, value) {
+      try {
+        localStorage.setItem(name, JSON.stringify(value));
+      } catch {
+        // The settings then last until the page is closed.
+      }
+    },
+  };
+
+  /**
+   * Keeps `make(element)` alive for each element with this attribute, while Dash has it on the
+   * page. React may reuse an element for another value, which counts as a new one.
+   */
+  centilia.mounted = (attribute, make) => {
+    const live = new Map();
+    const values = new WeakMap();
+    const check = () => {
+      for (const [root, made] of live) {
+        if (root.isConnected && root.getAttribute(attribute) === values.get(root)) continue;
+        live.delete(root);
+        made.remove();
+      }
+      for (const root of document.querySelectorAll(`[${attribute}]`)) {
+        if (live.has(root)) continue;
+        values.set(root, root.getAttribute(attribute));
+        live.set(root, make(root));
+      }
+    };
+    const changes = { childList: true, subtree: true, attributeFilter: [attribute] };
+    new MutationObserver(check).observe(document.body, changes);
+    return live;
+  };
+
+  document.addEventListener("click", (event) => {
+    const target = event.target.closest("[data-action]");
+    if (target) centilia.actions[target.dataset.action](target);
+    for (const menu of document.querySelectorAll("details.menu[open]")) {
+      if (!menu.firstChild.contains(event.target)) menu.open = false;
+    }
+  });
+})();

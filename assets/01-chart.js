@@ -1,0 +1,153 @@
+// Draws a figure in a colour scheme and at a type size, and turns clicks on it into values.
+(() => {
+  const { centilia } = window;
+
+  const COLOUR_KEY = /color(s|way|scale)?$/i;
+  const DATA_KEYS = new Set(["x", "y", "customdata", "text", "hovertext", "tickvals", "ticktext"]);
+  const CONFIG = {
+    displaylogo: false,
+    showSendToCloud: false,
+    showTips: false,
+    modeBarButtons: [["zoom2d", "pan2d", "resetScale2d"]],
+  };
+
+  const recolour = (colour, palette) => {
+    if (Array.isArray(colour)) return colour.map((each) => recolour(each, palette));
+    if (typeof colour !== "string") return colour;
+    const tint = colour.match(/^rgba\((\d+),(\d+),(\d+),(.+)\)$/);
+    if (!tint) return palette[colour] ?? colour;
+    const hex = tint.slice(1, 4).map((part) => (+part).toString(16).padStart(2, "0"));
+    const partner = palette[`#${hex.join("")}`];
+    if (!partner) return colour;
+    return `rgba(${[1, 3, 5].map((at) => parseInt(partner.substr(at, 2), 16))},${tint[4]})`;
+  };
+
+  // How much of a change in type size each length follows.
+  const growth = (parent, key) => {
+    if (key === "size" && /font$/.test(parent)) return 1;
+    if (parent === "margin" || ["xshift", "yshift", "ax", "ay", "standoff"].includes(key)) return 1;
+    return (parent === "line" && key === "width") || (parent === "marker" && key === "size") ? 0.7 : 0;
+  };
+
+  const restyle = (node, palette, scale, parent = "") => {
+    if (Array.isArray(node)) return node.map((each) => restyle(each, palette, scale, parent));
+    if (node === null || typeof node !== "object") return node;
+    const entries = Object.entries(node).map(([key, value]) => {
+      if (DATA_KEYS.has(key)) return [key, value];
+      if (COLOUR_KEY.test(key)) return [key, recolour(value, palette)];
+      if (typeof value === "number") return [key, value * (1 + (scale - 1) * growth(parent, key))];
+      return [key, restyle(value, palette, scale, key)];
+    });
+    return Object.fromEntries(entries);
+  };
+
+  /** A copy of a figure in the scheme "light", "dark" or "mono", with its type scaled. */
+  centilia.styled = (figure, scheme, scale = 1) =>
+    restyle(figure, centilia.palettes[scheme] ?? {}, scale);
+
+  centilia.scheme = () =>
+    document.documentElement.dataset.mantineColorScheme === "dark" ? "dark" : "light";
+
+  let webgl;
+  const hasWebgl = () => (webgl ??= !!document.createElement("canvas").getContext("webgl"));
+
+  centilia.asVectors = (traces) =>
+    traces.map((trace) => (trace.type === "scattergl" ? { ...trace, type: "scatter" } : trace));
+
+  centilia.Chart = class {
+    /** `scale()` gives the type size. With `fill`, the figure's own height gives way. */
+    constructor(box, { onPick, scale = () => 1, fill = false } = {}) {
+      Object.assign(this, { box, onPick, scale, fill, traces: new Map() });
+      this.plot = box.appendChild(centilia.element("div", { class: "plot" }));
+      this.watcher = new ResizeObserver(() => this.resized());
+      this.watcher.observe(box);
+      this.repaint = () => this.figure && this.paint();
+      document.addEventListener("centilia:scheme", this.repaint);
+      if (onPick) this.followPointer();
+    }
+
+    /** The names of the large traces that need not be sent again. */
+    get held() {
+      return [...this.traces.keys()];
+    }
+
+    /** A trace given as a name comes from `fresh` or from the last figure. */
+    draw(figure, fresh = {}) {
+      const known = this.traces;
+      const names = figure.data.filter((trace) => typeof trace === "string");
+      this.traces = new Map(names.map((name) => [name, known.get(name) ?? fresh[name]]));
+      const data = figure.data.map((trace) => this.traces.get(trace) ?? trace);
+      this.figure = { data, layout: figure.layout };
+      return this.paint();
+    }
+
+    async paint() {
+      const scale = this.scale();
+      const { data, layout } = centilia.styled(this.figure, centilia.scheme(), scale);
+      this.box.style.height = layout.height && !this.fill ? `${layout.height * scale}px` : "";
+      this.size = { width: this.box.clientWidth, height: this.box.clientHeight };
+      if (!this.size.width) return;
+      layout.uirevision ??= "kept";
+      if (this.onPick && layout.meta?.pick) layout.dragmode ??= false;
+      const first = !this.plot.data;
+      const vectors = data.some((trace) => trace.type === "scattergl") && !hasWebgl();
+      const traces = vectors ? centilia.asVectors(data) : data;
+      const drawn = Plotly.react(this.plot, traces, { ...layout, ...this.size }, CONFIG);
+      if (first) this.plot.on("plotly_click", ({ points }) => this.pickPoint(points[0]));
+      await drawn;
+    }
+
+    resized() {
+      const { clientWidth: width, clientHeight: height } = this.box;
+      if (!centilia.same(this.size, { width, height })) requestAnimationFrame(this.repaint);
+    }
+
+    pickPoint(point) {
+      const setting = point.data.meta?.pick;
+      if (setting) this.onPick?.({ [setting]: [point.customdata].flat()[0] });
+    }
+
+    // Zooming and panning stay on the mode bar: while either is chosen, a drag is theirs.
+    followPointer() {
+      let area = null;
+      const pick = (event) => {
+        const { setting, axis } = this.figure.layout.meta.pick;
+        const scale = this.plot._fullLayout._plots[area.dataset.subplot][`${axis}axis`];
+        const { left, top, width, height } = area.getBoundingClientRect();
+        const [offset, length] =
+          axis === "x" ? [event.clientX - left, width] : [event.clientY - top, height];
+        const at = Math.min(Math.max(offset, 0), length);
+        const step = 10 ** Math.ceil(Math.log10(Math.abs(scale.p2d(at + 1) - scale.p2d(at))));
+        this.onPick({ [setting]: +(Math.round(scale.p2d(at) / step) * step).toPrecision(12) });
+      };
+      let start = null;
+      this.box.addEventListener("pointerdown", (event) => {
+        const wanted = this.figure?.layout.meta?.pick && event.target.matches(".nsewdrag");
+        if (!wanted || event.button) return;
+        [area, start] = [event.target, event];
+        const free = !this.plot._fullLayout.dragmode;
+        const done = new AbortController();
+        const { signal } = done;
+        if (free) addEventListener("pointermove", pick, { signal });
+        const release = (end) => {
+          done.abort();
+          const still = Math.hypot(end.clientX - start.clientX, end.clientY - start.clientY) < 4;
+          if (end.type === "pointerup" && (free || still)) pick(end);
+        };
+        for (const type of ["pointerup", "pointercancel"]) addEventListener(type, release, { signal });
+      });
+    }
+
+    remove() {
+      this.watcher.disconnect();
+      document.removeEventListener("centilia:scheme", this.repaint);
+      this.figure = null;
+      Plotly.purge(this.plot);
+    }
+  };
+
+  new MutationObserver(() => document.dispatchEvent(new Event("centilia:scheme"))).observe(
+    document.documentElement,
+    { attributeFilter: ["data-mantine-color-scheme"] },
+  );
+})();

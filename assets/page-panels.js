@@ -1,0 +1,71 @@
+// The panels on an analysis page, and the buttons above each chart.
+(() => {
+  const { centilia } = window;
+  const { element, button } = centilia;
+
+  /** Help, downloads and presenting, for a panel that shows a drawing. */
+  centilia.panelTools = (panel, help) => {
+    const items = element("div");
+    const menu = element("details", { class: "menu" }, element("summary", { class: "button" }, "Download"), items);
+    const tables = (table) => () => centilia.order("tables", { ...panel.shown, table });
+    let listed;
+    panel.root.addEventListener("centilia:drawn", () => {
+      const { figure, downloads = [] } = panel.drawing ?? {};
+      if (centilia.same(listed, (listed = [!!figure, downloads]))) return;
+      items.replaceChildren(
+        ...(figure ? [button("Figure: SVG, PNG or print…", () => centilia.exportFigure(panel))] : []),
+        button("All tables (Excel)", tables(null)),
+        ...downloads.map((name) => button(`Table: ${name.replaceAll("_", " ")} (CSV)`, tables(name))),
+      );
+    });
+    const explain = () => centilia.dialog(`How to read: ${panel.title}`, "narrow", element("p", {}, help));
+    const present = button("Present", () => centilia.present(panel), { title: "Present (P)" });
+    menu.classList.add("needs-result");
+    present.classList.add("needs-result");
+    return [help ? button("Help", explain) : null, menu, present];
+  };
+
+  const addToReport = async (panel) => {
+    const reply = await centilia.order("report/add", panel.shown);
+    if (reply) centilia.say(`Added to the report as card ${reply.count}.`);
+  };
+
+  // A value that a panel offers is marked on that setting's slider.
+  const markOffers = ({ detail: panel }) => {
+    const offered = (panel.shown && panel.drawing.offers) || [];
+    const marks = {};
+    for (const [setting, value] of offered.flatMap((offer) => Object.entries(offer.values))) {
+      if (typeof value === "number") (marks[setting] ??= []).push({ value, label: "▲ suggested" });
+    }
+    const earlier = panel.marks ?? {};
+    panel.marks = marks;
+    for (const setting of Object.keys({ ...earlier, ...marks })) {
+      const slider = document.querySelector(`[data-setting="${setting}"] [role=slider]`);
+      const drawn = !!slider?.closest(".control").querySelector(".mantine-Slider-mark");
+      if (!slider || (drawn && centilia.same(earlier[setting], marks[setting]))) continue;
+      window.dash_clientside.set_props({ setting, part: "slider" }, { marks: marks[setting] ?? [] });
+    }
+  };
+
+  centilia.pagePanels = centilia.mounted("data-view", (root) => {
+    const { view, title, help, auto } = root.dataset;
+    const head = root.appendChild(element("header", {}, element("h2", {}, title)));
+    const panel = new centilia.Panel(root, {
+      view,
+      title,
+      auto: auto === "true",
+      source: centilia.pageState,
+      set: (values) => centilia.set(values),
+      scale: () => (innerWidth >= 1700 ? 1.15 : 1),
+    });
+    const add = button("Add to report", () => addToReport(panel), { class: "button needs-result" });
+    head.append(element("div", { class: "tools" }, add, centilia.panelTools(panel, help)));
+    root.addEventListener("centilia:drawn", markOffers);
+    panel.refresh();
+    return panel;
+  });
+
+  document.addEventListener("centilia:values", () => {
+    for (const panel of centilia.pagePanels.values()) panel.refresh();
+  });
+})();

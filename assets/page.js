@@ -1,0 +1,250 @@
+// An analysis page's values: where they are kept, and how controls and panels follow them.
+(() => {
+  const { centilia } = window;
+  const { same, stored } = centilia;
+  const setProps = (id, props) => window.dash_clientside.set_props(id, props);
+
+  const SETTINGS = "centilia-settings";
+  let name = null; // of the analysis page on screen
+  let page = null; // the server's account of it, with the values as they are now
+  let current; // the current dataset's key; undefined until the shell has told it
+  let opened = 0;
+  let waiting = null; // changes made while the page is being built
+  const pushed = new Map(); // what we gave each control, which Dash reports back as a change
+
+  centilia.savedSettings = () => stored.get(SETTINGS) ?? {};
+  centilia.saveSettings = (settings) => stored.set(SETTINGS, settings);
+  centilia.currentDataset = () => current;
+  centilia.pageState = () =>
+    page && { owner: "page", page: name, dataset: page.dataset, values: page.values };
+
+  const keep = (dataset, kept) => {
+    const settings = centilia.savedSettings();
+    centilia.saveSettings({ ...settings, [name]: { ...settings[name], [dataset]: kept } });
+  };
+
+  const remember = (together = []) => {
+    const roles = Object.keys(page.changed).map((key) => [key, page.roles[key] ?? null]);
+    const { changed, seen } = page;
+    keep(page.dataset, { changed, seen, together, roles: Object.fromEntries(roles) });
+  };
+
+  const announce = () => {
+    setProps("page-state", { data: centilia.pageState() });
+    document.dispatchEvent(new Event("centilia:values"));
+  };
+
+  const open = async () => {
+    if (!name || current === undefined) return;
+    const turn = ++opened;
+    waiting ??= {};
+    document.body.dataset.opening = "true";
+    const saved = centilia.savedSettings()[name] ?? {};
+    const reply = await centilia.ask("page", { page: name, current, saved });
+    if (turn !== opened) return;
+    const late = waiting;
+    waiting = null;
+    if (reply.mistake) showMistake(reply.mistake);
+    else await adopt(reply, late);
+    if (turn === opened) delete document.body.dataset.opening;
+  };
+
+  const adopt = async (reply, late) => {
+    const kept = page?.dataset === reply.dataset ? late : {};
+    const seen = reply.rebuilds.map((key) => [key, reply.values[key] ?? null]);
+    page = { ...reply, seen: Object.fromEntries(seen) };
+    pushed.clear();
+    remember();
+    const restore = keepPlace();
+    announce();
+    for (const [id, children] of Object.entries(reply.slots)) setProps(id, { children });
+    await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+    restore();
+    centilia.set(kept);
+    await followLink();
+  };
+
+  const showMistake = ({ problem, remedy }) => {
+    const html = (type, props) => ({ namespace: "dash_html_components", type, props });
+    const reset = { children: "Reset this page's settings", "data-action": "resetPage" };
+    const children = [`${problem} ${remedy} `, html("Button", { ...reset, className: "link" })];
+    page = null;
+    setProps("page-notice", { children: html("P", { children, className: "mistake", role: "alert" }) });
+    for (const id of ["page-controls", "page-tabs", "page-body"]) setProps(id, { children: null });
+  };
+
+  // Building the controls again must not close a fold or take the keyboard's focus away.
+  const keepPlace = () => {
+    const folds = () => [...document.querySelectorAll("details.folded")];
+    const wasOpen = folds().filter((fold) => fold.open).map((fold) => fold.firstChild.textContent);
+    const { setting, tab } = document.activeElement.closest("[data-setting], [data-tab]")?.dataset ?? {};
+    return () => {
+      for (const fold of folds()) fold.open ||= wasOpen.includes(fold.firstChild.textContent);
+      if (document.activeElement !== document.body) return;
+      const inputs = "input:not([type=hidden], [type=radio]:not(:checked)), [role=slider]";
+      if (setting) controlOf(setting)?.querySelector(inputs)?.focus({ preventScroll: true });
+      if (tab) document.querySelector(`[data-tab="${tab}"]`)?.focus({ preventScroll: true });
+    };
+  };
+
+  const controlOf = (setting) => document.querySelector(`[data-setting="${CSS.escape(setting)}"]`);
+
+  /** Change some of the page's values. `from` is the id of the control that did it. */
+  centilia.set = (values, from = null) => {
+    if (!page) return;
+    const changes = Object.entries(values).filter(([key, value]) => !same(value, page.values[key]));
+    if (!changes.length) return;
+    const changed = Object.fromEntries(changes);
+    page.values = { ...page.values, ...changed };
+    page.changed = { ...page.changed, ...changed };
+    remember(Object.keys(values));
+    const isSlider = (key) => controlOf(key)?.querySelector("[role=slider]");
+    // Any other control is moved by building it again, as only the server knows its format.
+    const rebuild = changes.some(
+      ([key, value]) =>
+        page.rebuilds.includes(key) ||
+        (isSlider(key) ? value === null : !from && controlOf(key)),
+    );
+    if (rebuild) return open();
+    if (waiting) Object.assign(waiting, changed);
+    else announce();
+    for (const [setting, value] of changes.filter(([key]) => isSlider(key))) {
+      for (const part of ["slider", "box"].filter((each) => each !== from?.part)) {
+        pushed.set(`${setting}/${part}`, value);
+        setProps({ setting, part }, { value });
+      }
+    }
+  };
+
+  const onControl = () => {
+    for (const { prop_id: property, value: given } of window.dash_clientside.callback_context.triggered) {
+      if (!property.startsWith("{") || !page) continue;
+      const id = JSON.parse(property.slice(0, property.lastIndexOf(".")));
+      const [setting, value] = [id.setting ?? id.toggle, given === "" ? null : (given ?? null)];
+      const control = controlOf(setting);
+      const key = `${setting}/${id.part}`;
+      if (!control) continue;
+      const start = JSON.parse(control.dataset.start);
+      const last = pushed.has(key) ? pushed.get(key) : start === "" ? null : start;
+      if (same(value, last) || (id.part === "slider" && last === null && !pushed.has(key))) {
+        pushed.set(key, value);
+        continue;
+      }
+      pushed.set(key, value);
+      centilia.set({ [setting]: value }, id);
+    }
+  };
+
+  const linkInAddress = () => {
+    try {
+      return JSON.parse(decodeURIComponent(location.hash.slice(1)));
+    } catch {
+      return null;
+    }
+  };
+
+  const followLink = async () => {
+    const link = page && linkInAddress();
+    if (!link) return;
+    history.replaceState(null, "", location.pathname);
+    const shareable = ([key]) => page.shareable.includes(key);
+    const changed = Object.fromEntries(Object.entries(link.values ?? {}).filter(shareable));
+    const example = link.example && (await centilia.order("example", { name: link.example }));
+    keep(example ? example.key : page.dataset, { changed });
+    page = null;
+    if (example) centilia.useDataset(example.key);
+    await open();
+  };
+
+  centilia.useDataset = (key, route) => {
+    current = key;
+    setProps("current-dataset", { data: { key, stamp: Math.random() } });
+    if (route) setProps("address", { href: centilia.url(route.slice(1)) });
+  };
+
+  centilia.rolesChanged = (key) => {
+    if (key !== page?.dataset) keep(key, centilia.savedSettings()[name]?.[page?.dataset] ?? {});
+    if (key === current || page?.dataset.startsWith("example:")) centilia.useDataset(key);
+    else open();
+  };
+
+  Object.assign(centilia.actions, {
+    openTab: (target) => centilia.set({ tab: target.dataset.tab }),
+    useAnyway() {
+      keep(current, { changed: { use_anyway: true } });
+      open();
+    },
+    resetPage() {
+      const { tab, use_anyway } = page?.changed ?? {};
+      keep(page?.dataset ?? current ?? "", { changed: { tab, use_anyway } });
+      open();
+    },
+    async editDataset() {
+      const example = page.dataset.startsWith("example:");
+      const own = example ? await centilia.order("example", { name: page.example }) : null;
+      centilia.useDataset(own?.key ?? page.dataset, "/");
+    },
+    async copyLink() {
+      // Only what the user chose: a default can be a value taken from the data.
+      const values = Object.entries({ covariate: page.values.covariate, ...page.changed });
+      const shared = Object.fromEntries(values.filter(([key]) => page.shareable.includes(key)));
+      const hash = encodeURIComponent(JSON.stringify({ example: page.example, values: shared }));
+      const link = `${location.origin}${location.pathname}#${hash}`;
+      const box = centilia.element("input", { readonly: "", value: link, "aria-label": "Link" });
+      const copied = await navigator.clipboard?.writeText(link).then(() => true, () => false);
+      const words = "It holds your settings and column names, but no data, filters or ids.";
+      const note = centilia.element("p", {}, copied ? `Copied. ${words}` : words);
+      centilia.dialog("Link to these settings", "narrow", box, note);
+      box.select();
+    },
+    skipToContent: () => document.querySelector("main").focus(),
+    switchTheme() {
+      const scheme = centilia.scheme() === "dark" ? "light" : "dark";
+      stored.set("centilia-theme", scheme);
+      setProps("theme", { forceColorScheme: scheme });
+    },
+  });
+
+  centilia.mounted("data-page", (root) => {
+    name = root.dataset.page;
+    open();
+    return {
+      remove() {
+        [name, page, waiting] = [null, null, null];
+        opened += 1;
+        delete document.body.dataset.opening;
+      },
+    };
+  });
+
+  // The clientside callbacks that `pages/shell.py` names.
+  window.dash_clientside = window.dash_clientside ?? {};
+  window.dash_clientside.centilia = {
+    onControl,
+    onCurrent(data) {
+      current = data?.key ?? null;
+      open();
+    },
+    onAddress(path) {
+      const scheme = stored.get("centilia-theme");
+      if (scheme) setProps("theme", { forceColorScheme: scheme });
+      for (const link of document.querySelectorAll(".top nav a")) {
+        link.setAttribute("aria-current", link.pathname === path ? "page" : "false");
+      }
+      followLink();
+    },
+    onPicker(key) {
+      if (key && key !== current) centilia.useDataset(key);
+    },
+    onOrder(order) {
+      if (order) centilia[order.verb](...order.arguments);
+    },
+    onExample() {
+      const { triggered, triggered_id: id } = window.dash_clientside.callback_context;
+      if (!triggered[0]?.value) return;
+      centilia
+        .order("example", { name: id["open-example"] })
+        .then((example) => example && centilia.useDataset(example.key));
+    },
+  };
+})();

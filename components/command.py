@@ -1,0 +1,45 @@
+"""Settings written as the command that reproduces them."""
+
+import csv
+import io
+import json
+import shlex
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ..analysis.settings import Mark, Settings
+
+
+def option_name(setting: str) -> str:
+    return "--" + setting.replace("_", "-")
+
+
+def changed_values(settings: Settings) -> dict[str, Any]:
+    return settings.model_dump(mode="json", exclude_defaults=True)
+
+
+def options(kind: type[Settings], values: Mapping[str, Any]) -> Iterator[str]:
+    repeated = kind.marked(Mark.REPEATED)
+    for name, value in values.items():
+        if isinstance(value, bool):
+            yield option_name(name if value else f"no_{name}")
+        else:
+            for item in value if name in repeated else [value]:
+                yield from (option_name(name), value_text(item))
+
+
+def command_line(*words: str) -> str:
+    return shlex.join(["centilia", *words])
+
+
+def value_text(value: Any) -> str:
+    """As the option takes it: a list with commas, and anything nested as JSON."""
+    if isinstance(value, list) and not any(isinstance(item, list | dict) for item in value):
+        line = io.StringIO()
+        csv.writer(line, lineterminator="").writerow(map(value_text, value))
+        return line.getvalue()
+    if isinstance(value, list | dict):
+        return json.dumps(value, ensure_ascii=False)
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return "" if value is None else str(value)

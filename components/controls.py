@@ -1,0 +1,255 @@
+"""Controls that each set one of a page's values. The browser does the wiring, by their ids."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+from dash.development.base_component import Component
+
+from ..analysis.intake.columns import column_names
+from .page import Context
+from .view import Range
+
+Options = Mapping[str, str] | Sequence[str]
+
+_TYPING_PAUSE_MS = 400
+_HELP_BELOW = ["label", "input", "description", "error"]
+
+
+def slider(
+    context: Context, span: Range, help: str = "", default: float | None = None
+) -> Component:
+    """A slider that acts during the drag, with a box that also takes values beyond its ends."""
+    value = _value(context, span.setting, default)
+    track = dmc.Slider(
+        id=_id(span.setting, "slider"),
+        value=span.low if value is None else value,
+        min=span.low,
+        max=span.high,
+        step=span.step,
+        precision=max(0, 2 - math.floor(math.log10(span.step))),
+        updatemode="drag",
+        label=None,
+        thumbLabel=span.label,
+        thumbSize=18,
+    )
+    box = dmc.NumberInput(
+        id=_id(span.setting, "box"),
+        value="" if value is None else value,
+        step=span.step,
+        hideControls=True,
+        debounce=_TYPING_PAUSE_MS,
+        size="xs",
+        w=72,
+        **{"aria-label": span.label},
+    )
+    top = html.Div([html.Span(span.label, className="control-label"), box], className="control-top")
+    return _bound(span.setting, value, [top, track, hint(help)])
+
+
+def choice(
+    context: Context,
+    setting: str,
+    label: str,
+    options: Options,
+    help: str = "",
+    default: str | None = None,
+    *,
+    placeholder: str | None = None,
+) -> Component:
+    """One of `options`: buttons if they are few and short, or else a list.
+
+    With a `placeholder` it can be left empty. Otherwise it starts on `default` or the first.
+    """
+    data = _data(options)
+    first = data[0]["value"] if data and placeholder is None else None
+    value = _value(context, setting, default or first)
+    value = None if value is None else str(value)
+    if placeholder is None and 1 < len(data) <= 4 and sum(len(d["label"]) + 3 for d in data) <= 34:
+        buttons = dmc.SegmentedControl(
+            id=_id(setting), data=data, value=value, fullWidth=True, **{"aria-label": label}
+        )
+        return _bound(setting, value, [_label(label), buttons, hint(help)])
+    select = dmc.Select(
+        data=data,
+        value=value,
+        placeholder=placeholder,
+        clearable=placeholder is not None,
+        clearButtonProps={"aria-label": f"Clear {label}"},
+        allowDeselect=False,
+        searchable=len(data) > 10,
+        limit=300,
+        **_field(setting, label, help),
+    )
+    return _bound(setting, value, select)
+
+
+def choices(
+    context: Context,
+    setting: str,
+    label: str,
+    options: Options,
+    help: str = "",
+    default: Sequence[str] = (),
+    *,
+    placeholder: str | None = None,
+) -> Component:
+    """Any number of `options`: chips if they are few, or else a list. None means the default."""
+    data, value = _data(options), _texts(_value(context, setting, default))
+    if placeholder is None and len(data) <= 6:
+        chips = [dmc.Chip(item["label"], value=item["value"], variant="light") for item in data]
+        group = dmc.ChipGroup(chips, id=_id(setting), value=value, multiple=True)
+        row = html.Div(group, className="chips", role="group", **_attributes({"aria-label": label}))
+        return _bound(setting, value, [_label(label), row, hint(help)])
+    select = dmc.MultiSelect(
+        data=data,
+        value=value,
+        placeholder=placeholder,
+        searchable=True,
+        hidePickedOptions=True,
+        limit=300,
+        **_field(setting, label, help),
+    )
+    return _bound(setting, value, select)
+
+
+def column(
+    context: Context,
+    setting: str,
+    label: str,
+    help: str = "",
+    *,
+    kinds: Sequence[str] | None = None,
+    optional: bool = False,
+) -> Component:
+    value = _value(context, setting, None)
+    select = dmc.Select(
+        data=_data(_with(column_names(context.table, kinds), _texts(value))),
+        value=value,
+        placeholder="None" if optional else "Choose a column",
+        clearable=optional,
+        clearButtonProps={"aria-label": f"Clear {label}"},
+        allowDeselect=False,
+        searchable=len(context.table.frame.columns) > 12,
+        limit=300,
+        **_field(setting, label, help),
+    )
+    return _bound(setting, value, select)
+
+
+def columns(
+    context: Context,
+    setting: str,
+    label: str,
+    help: str = "",
+    *,
+    kinds: Sequence[str] | None = None,
+) -> Component:
+    names = _with(column_names(context.table, kinds), _texts(_value(context, setting, ())))
+    return choices(context, setting, label, names, help, placeholder="Add a column")
+
+
+def number(
+    context: Context,
+    setting: str,
+    label: str,
+    help: str = "",
+    default: float | None = None,
+    *,
+    placeholder: str | None = None,
+    step: float = 1,
+) -> Component:
+    value = _value(context, setting, default)
+    box = dmc.NumberInput(
+        value="" if value is None else value,
+        step=step,
+        placeholder=placeholder,
+        hideControls=True,
+        debounce=_TYPING_PAUSE_MS,
+        **_field(setting, label, help),
+    )
+    return _bound(setting, value, box)
+
+
+def text(
+    context: Context,
+    setting: str,
+    label: str,
+    help: str = "",
+    default: str | Sequence[float | str] = "",
+    *,
+    placeholder: str | None = None,
+) -> Component:
+    """Free text, or a list typed with commas."""
+    value = ", ".join(_texts(_value(context, setting, default)))
+    box = dmc.TextInput(
+        value=value,
+        placeholder=placeholder,
+        debounce=2 * _TYPING_PAUSE_MS,
+        **_field(setting, label, help),
+    )
+    return _bound(setting, value, box)
+
+
+def toggle(
+    context: Context, setting: str, label: str, help: str = "", default: bool = False
+) -> Component:
+    value = bool(_value(context, setting, default))
+    switch = dmc.Switch(id={"toggle": setting}, checked=value, label=label)
+    return _bound(setting, value, [switch, hint(help)])
+
+
+def folded(title: str, *children: Component | None, open: bool = False) -> Component:
+    """Controls that most users never need."""
+    inner = html.Div([child for child in children if child is not None], className="stack")
+    return html.Details([html.Summary(title), inner], className="folded", open=open, key=title)
+
+
+def hint(words: str) -> Component | None:
+    return html.P(words, className="hint") if words else None
+
+
+def _id(setting: str, part: str = "only") -> dict[str, str]:
+    return {"setting": setting, "part": part}
+
+
+def _field(setting: str, label: str, help: str) -> dict[str, Any]:
+    words = {"label": label, "description": help or None}
+    return {"id": _id(setting), "inputWrapperOrder": _HELP_BELOW, **words}
+
+
+def _label(label: str) -> Component:
+    return html.Span(label, className="control-label")
+
+
+def _bound(setting: str, value: Any, children: Any) -> Component:
+    """The browser reads `data-start` to tell a user's change from a control that just appeared."""
+    data = _attributes({"data-setting": setting, "data-start": json.dumps(value, default=float)})
+    return html.Div(children, className="control", key=setting, **data)
+
+
+def _attributes(attributes: Mapping[str, str]) -> dict[str, Any]:
+    return dict(attributes)
+
+
+def _value(context: Context, setting: str, default: Any) -> Any:
+    value = context.values.get(setting)
+    return default if value in (None, "", []) else value
+
+
+def _texts(value: Any) -> list[str]:
+    items = value if isinstance(value, list | tuple) else [] if value in (None, "") else [value]
+    return [f"{item:.12g}" if isinstance(item, float) else str(item) for item in items]
+
+
+def _with(names: list[str], chosen: list[str]) -> list[str]:
+    """A chosen column stays in the list, so that the control shows what the analysis is given."""
+    return list(dict.fromkeys([*names, *chosen]))
+
+
+def _data(options: Options) -> list[dict[str, str]]:
+    pairs = options.items() if isinstance(options, Mapping) else ((o, o) for o in options)
+    return [{"value": str(value), "label": str(label)} for value, label in pairs]

@@ -1,0 +1,51 @@
+"""Tables as CSV and Excel files, in which a user's text can never run as a formula."""
+
+import io
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from ..analysis.errors import InputError
+
+_EXCEL_ROWS = 1_048_575
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?|[+-]")
+
+
+def csv_bytes(frame: pd.DataFrame) -> bytes:
+    """UTF-8 with the mark that Excel needs. Text that looks like a formula gets an apostrophe."""
+    safe = frame.copy(deep=False)
+    for name in frame:
+        if frame[name].dtype.kind == "O":
+            safe[name] = frame[name].astype(object).map(_inert)
+    text: str = safe.rename(columns=_inert).to_csv(index=False, lineterminator="\r\n")
+    return text.encode("utf-8-sig")
+
+
+def excel_bytes(frames: Mapping[str, pd.DataFrame]) -> bytes:
+    """One sheet a table. Text is stored as text, whatever it looks like."""
+    buffer = io.BytesIO()
+    with pd.ExcelWriter(buffer, engine="xlsxwriter") as book:
+        for name, frame in frames.items():
+            if len(frame) > _EXCEL_ROWS:
+                raise InputError(
+                    f"The table '{name}' has {len(frame):,} rows, more than Excel holds.",
+                    "Download it as CSV.",
+                )
+            sheet = book.book.add_worksheet(re.sub(r"[\[\]:*?/\\']", " ", name)[:31])
+            sheet.add_write_handler(str, _write_text)
+            sheet.freeze_panes(1, 0)
+            sheet.set_column(0, max(0, frame.shape[1] - 1), 16)
+            frame.to_excel(book, sheet_name=sheet.name, index=False)
+    return buffer.getvalue()
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> Any:
+    return sheet.write_string(row, column, text, style) if text else 0
+
+
+def _inert(value: Any) -> Any:
+    risky = isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value)
+    return f"'{value}" if risky else value

@@ -1,0 +1,89 @@
+"""A view of a result as plain JSON, which the page and the exported report draw alike."""
+
+import hashlib
+from collections.abc import Collection, Mapping, MutableMapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from plotly.io.json import to_json_plotly
+
+from ..analysis.result import Result
+from .tables import readable, table_html
+from .view import Look, View
+
+_LARGE_TRACE = 150
+
+
+@dataclass(frozen=True)
+class Audience:
+    """How much of single patients may be seen. What may not be seen is not sent."""
+
+    patients: bool = True
+    ids: bool = True
+
+
+def drawing(view: View, result: Result, look: Look, audience: Audience) -> dict[str, Any]:
+    hidden = frozenset() if audience.patients else result.individual
+    tables = [
+        table
+        for shown in view.tables
+        if shown.name not in hidden and (table := readable(result, shown, ids=audience.ids))
+    ]
+    span = view.slider(result) if view.slider else None
+    values = {**result.settings.to_json(), **look.to_json()}
+    return {
+        "figure": figure_json(view, result, look, audience),
+        "sentence": view.sentence(result, look) if view.sentence else result.sentence,
+        "warnings": list(result.warnings),
+        "notes": list(result.notes),
+        "tables": tables,
+        "slider": {**asdict(span), "value": values.get(span.setting)} if span else None,
+    }
+
+
+def for_browser(drawn: Mapping[str, Any]) -> dict[str, Any]:
+    return {**drawn, "tables": "".join(map(table_html, drawn["tables"]))}
+
+
+def figure_json(view: View, result: Result, look: Look, audience: Audience) -> Any:
+    if view.draw is None:
+        return None
+    figure = view.draw(result, look).to_dict()
+    traces = [trace for trace in figure["data"] if audience.patients or not _of_patients(trace)]
+    if not audience.ids:
+        traces = [_without_ids(trace) if _of_patients(trace) else trace for trace in traces]
+    return {"data": traces, "layout": figure["layout"]}
+
+
+def share_traces(
+    figure: MutableMapping[str, Any] | None, held: Collection[str] = ()
+) -> dict[str, Any]:
+    """Replace each large trace by a hash of its content, and return those that are not `held`."""
+    fresh = {}
+    for place, trace in enumerate(figure["data"] if figure else ()):
+        points = trace.get("x", ())
+        size = len(points["bdata"]) // 10 if isinstance(points, dict) else np.size(points)
+        if figure and (size >= _LARGE_TRACE or _of_patients(trace)):
+            name = hashlib.sha256(to_json_plotly(trace).encode()).hexdigest()[:24]
+            figure["data"][place] = name
+            if name not in held:
+                fresh[name] = trace
+    return fresh
+
+
+def _of_patients(trace: Mapping[str, Any]) -> bool:
+    meta = trace.get("meta")
+    return isinstance(meta, dict) and bool(meta.get("patients"))
+
+
+def _without_ids(trace: Mapping[str, Any]) -> dict[str, Any]:
+    kept = {key: value for key, value in trace.items() if key not in ("hovertext", "customdata")}
+    template = kept.get("hovertemplate")
+    if isinstance(template, str):
+        words, extra, rest = template.partition("<extra>")
+        lines = [
+            p for p in words.split("<br>") if "%{hovertext" not in p and "%{customdata" not in p
+        ]
+        kept["hovertemplate"] = "<br>".join(lines) + extra + rest
+    return {**kept, "meta": {"patients": True}}

@@ -1,0 +1,78 @@
+"""A result's tables as people read them: on the page, in the report and in a terminal."""
+
+import html
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..analysis.result import Result
+from ..analysis.wording import format_number, format_p
+from .view import Shown
+
+ID_COLUMNS = ("id", "line", "row")
+MAX_SHOWN_ROWS = 200
+
+_P_VALUE = re.compile(r"^p$|^p_|_p$|p_value")
+_BLANK = "–"
+
+
+def cell_text(column: str, value: Any, words: Mapping[str, str] | None = None) -> str:
+    if pd.isna(value):
+        return _BLANK
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, pd.Timestamp):
+        return value.isoformat(" ", "minutes").removesuffix(" 00:00")
+    if isinstance(value, str):
+        return (words or {}).get(value, value)
+    if column in ID_COLUMNS or column == "seed":
+        return f"{value:.15g}"
+    return format_p(float(value)) if _P_VALUE.search(column) else format_number(float(value), 4)
+
+
+def readable(result: Result, shown: Shown, *, ids: bool = True) -> dict[str, Any] | None:
+    """The headings and the first rows as text, or None if there is nothing to show."""
+    frame = result.tables.get(shown.name)
+    if frame is None or frame.empty:
+        return None
+    headings = shown.headings or {name: name.replace("_", " ").capitalize() for name in frame}
+    names = [name for name in headings if name in frame and (ids or name not in ID_COLUMNS)]
+    rows = frame[names].head(MAX_SHOWN_ROWS).itertuples(index=False, name=None)
+    return {
+        "title": _labelled(shown.title, result),
+        "headings": [_labelled(headings[name], result) for name in names],
+        "numeric": [frame[name].dtype.kind in "iuf" for name in names],
+        "rows": [
+            [cell_text(name, value, shown.words) for name, value in zip(names, row, strict=True)]
+            for row in rows
+        ],
+        "count": len(frame),
+        "folded": shown.folded,
+    }
+
+
+def table_html(table: Mapping[str, Any]) -> str:
+    """`readable`'s table as HTML, with every word escaped."""
+
+    def row(tag: str, texts: list[str]) -> str:
+        aligned = (' class="number"' if numeric else "" for numeric in table["numeric"])
+        cells = (f"<{tag}{a}>{html.escape(t)}</{tag}>" for a, t in zip(aligned, texts, strict=True))
+        return f"<tr>{''.join(cells)}</tr>"
+
+    title, body = html.escape(table["title"]), "".join(row("td", r) for r in table["rows"])
+    cut = f"The first {len(table['rows'])} of {table['count']:,} rows. The download has them all."
+    return (
+        f'<details class="numbers"{"" if table["folded"] else " open"}><summary>{title}</summary>'
+        f'<div class="scroll" tabindex="0" role="group" aria-label="{title}">'
+        f"<table><thead>{row('th', table['headings'])}</thead><tbody>{body}</tbody></table></div>"
+        + (f'<p class="hint">{cut}</p>' if table["count"] > len(table["rows"]) else "")
+        + "</details>"
+    )
+
+
+def _labelled(heading: str, result: Result) -> str:
+    filled = re.sub(r"\{(\w+)\}", lambda found: result.labels.get(found[1], ""), heading)
+    return filled.replace(" ()", "")

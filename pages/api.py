@@ -1,0 +1,98 @@
+"""What pages and panels ask of the server."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from dash import Dash
+from flask import Response
+
+from ..analysis.errors import InputError
+from ..analysis.result import Result
+from ..components.downloads import csv_bytes, excel_bytes
+from ..components.drawing import Audience, drawing, for_browser, share_traces
+from ..components.page import Page
+from ..components.view import View, find_view
+from ..service.web import current_jobs, current_workspace
+from ..service.work import work_id
+from .frame import contents
+from .opening import open_page
+from .routes import add_route, attachment
+from .state import State, result_of, work_of
+
+
+def register(app: Dash, pages: Sequence[Page]) -> None:
+    by_name = {page.name: page for page in pages}
+
+    def page(sent: State) -> dict[str, Any]:
+        chosen = by_name[sent["page"]]
+        opening = open_page(chosen, current_workspace(), sent.get("current"), sent.get("saved", {}))
+        return contents(chosen, opening)
+
+    add_route(app, "page", page)
+    add_route(app, "view", view)
+    add_route(app, "tables", tables)
+    add_route(app, "example", example)
+
+
+def view(sent: State) -> dict[str, Any]:
+    """A panel's drawing. `held` names the large traces that the browser already has."""
+    shown = find_view(sent["view"])
+    if not shown.background:
+        return {"drawing": _drawn(shown, result_of(sent, shown.analysis), sent)}
+
+    workspace, jobs, work = current_workspace(), current_jobs(), work_of(sent, shown.analysis)
+    wanted = work_id(workspace, work)
+    job = jobs.status(workspace, wanted)
+    earlier = jobs.status(workspace, sent["job"]) if sent.get("job") else None
+    busy = [each for each in (job, earlier) if each and each.active]
+    if sent.get("order") in ("cancel", "start"):
+        for each in busy:
+            if sent["order"] == "cancel" or each.id != wanted:
+                jobs.cancel(workspace, each.id)
+        if sent["order"] == "start":
+            jobs.submit(workspace, work)
+        return view({**sent, "order": None})
+
+    job = job or earlier
+    answer: dict[str, Any] = {"job": job and asdict(job), "stale": bool(job and job.id != wanted)}
+    if job and job.state == "done":
+        answer["drawing"] = _drawn(shown, jobs.result(workspace, job.id), sent)
+    return answer
+
+
+def tables(sent: State) -> Response:
+    """One of a result's tables as CSV, or all of them as a workbook."""
+    shown = find_view(sent["view"])
+    result = finished_result(shown, sent)
+    if name := sent.get("table"):
+        return attachment(csv_bytes(result.tables[name]), f"{shown.analysis.name}-{name}.csv")
+    return attachment(excel_bytes(result.tables), f"{shown.analysis.name}.xlsx")
+
+
+def example(sent: State) -> dict[str, Any]:
+    return {"key": current_workspace().add_example(sent["name"]).key}
+
+
+def finished_result(shown: View, state: State) -> Result:
+    if not shown.background:
+        return result_of(state, shown.analysis)
+    workspace, jobs = current_workspace(), current_jobs()
+    job = jobs.status(workspace, work_id(workspace, work_of(state, shown.analysis)))
+    if job is None or job.state != "done":
+        raise InputError(
+            f"'{shown.title}' has no finished result for these settings.",
+            "Run it, and try again when it is done.",
+        )
+    return jobs.result(workspace, job.id)
+
+
+def _drawn(shown: View, result: Result, sent: Mapping[str, Any]) -> dict[str, Any]:
+    audience = Audience(patients=sent.get("patients", True), ids=sent.get("ids", True))
+    drawn = for_browser(drawing(shown, result, shown.look.pick(sent["values"]), audience))
+    return {
+        **drawn,
+        "traces": share_traces(drawn["figure"], sent.get("held", ())),
+        "offers": [asdict(offer) for offer in shown.offers(result)] if shown.offers else [],
+        "downloads": [name for name, frame in result.tables.items() if not frame.empty],
+    }

@@ -1,0 +1,115 @@
+"""The app factory."""
+
+from collections.abc import Callable
+from importlib import import_module
+from importlib.util import find_spec
+
+import dash
+import plotly
+from dash import Dash, dcc, html
+from dash.development.base_component import Component
+from flask import Response, send_file
+
+from ..analysis.errors import InputError
+from ..components import theme
+from ..service.config import Config
+from ..service.web import allow_scripts, create_server
+from . import api, frame, shell
+from .routes import FAULT, log_fault
+from .state import tell
+
+_ANALYSIS_PAGES = (
+    "percentiles",
+    "survival",
+    "cox",
+    "association",
+    "simulation",
+    "grafts",
+    "growth",
+)
+_OTHER_PAGES = {"data": ("/", "Data"), "report": ("/report", "Report")}
+
+_INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="PREFIXassets/logo.svg">{%css%}</head>
+<body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
+</html>"""
+
+
+def create_app(config: Config | None = None) -> Dash:
+    config = config or Config.from_environment()
+    prefix = config.url_prefix
+    server = create_server(config)
+    guards = list(server.before_request_funcs[None])
+    # Mantine needs React 19, and this is how Dash documents the choice.
+    dash._dash_renderer._set_react_version("19.2.4")
+    app = Dash(
+        __name__,
+        server=server,
+        url_base_pathname=prefix,
+        assets_folder=str(theme.ASSETS),
+        use_pages=True,
+        pages_folder="",
+        include_pages_meta=False,
+        title="Centilia",
+        update_title="",
+        index_string=_INDEX.replace("PREFIX", prefix),
+        external_scripts=[f"{prefix}plotly.js?v={plotly.__version__}", f"{prefix}theme.js"],
+        external_stylesheets=[f"{prefix}theme.css"],
+        suppress_callback_exceptions=True,
+        on_error=_on_error,
+    )
+    _serve_theme_and_plotly(app, prefix)
+    app.layout = shell.layout(app)
+    shell.register(app)
+    _register_pages(app)
+    # Dash finishes its set-up in its first request, which a second one can overtake.
+    with server.test_request_context(prefix):
+        for step in server.before_request_funcs[None]:
+            if step not in guards:
+                step()
+    allow_scripts(server, app.csp_hashes())
+    return app
+
+
+def _register_pages(app: Dash) -> None:
+    pages = []
+    for name in (*_OTHER_PAGES, *_ANALYSIS_PAGES):
+        if not find_spec(f"{__package__}.{name}"):
+            continue
+        module = import_module(f"{__package__}.{name}")
+        if name in _OTHER_PAGES:
+            (path, title), layout = _OTHER_PAGES[name], _ignoring_query(module.layout)
+        else:
+            pages.append(module.PAGE)
+            path, title, layout = f"/{name}", module.PAGE.title, frame.layout(module.PAGE)
+        dash.register_page(name, path=path, title=f"{title} · Centilia", layout=layout)
+        if hasattr(module, "register"):
+            module.register(app)
+    home = dcc.Link("Go to the Data page", href=app.get_relative_path("/"))
+    dash.register_page("not_found_404", layout=html.Div([html.H1("There is no such page"), home]))
+    api.register(app, pages)
+
+
+def _ignoring_query(layout: Callable[[], Component]) -> Callable[..., Component]:
+    return lambda **query: layout()
+
+
+def _serve_theme_and_plotly(app: Dash, prefix: str) -> None:
+    @app.server.get(f"{prefix}plotly.js")
+    def plotly_script() -> Response:
+        return send_file(theme.PLOTLY_SCRIPT, max_age=31_536_000)
+
+    @app.server.get(f"{prefix}theme.js")
+    def theme_script() -> Response:
+        return Response(theme.script(), mimetype="text/javascript")
+
+    @app.server.get(f"{prefix}theme.css")
+    def theme_styles() -> Response:
+        return Response(theme.css_variables(), mimetype="text/css")
+
+
+def _on_error(fault: Exception) -> None:
+    if not isinstance(fault, InputError):
+        log_fault(fault)
+    tell(str(fault if isinstance(fault, InputError) else FAULT))

@@ -1,0 +1,145 @@
+"""The frame of every analysis page: its heading, its controls and its tabs."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, get_relative_path, html
+from dash.development.base_component import Component
+
+from ..analysis.errors import InputError
+from ..analysis.examples.catalogue import examples
+from ..analysis.intake.settings import FollowUpSettings
+from ..analysis.settings import Mark
+from ..analysis.wording import count_of
+from ..components.page import Builder, Context, Page, Tab
+from ..components.view import views
+from ..service.store import Dataset
+from .opening import Opening
+from .state import STATE
+
+
+def layout(page: Page) -> Component:
+    """The empty frame. `assets/page.js` asks for `contents` and puts them in."""
+    title = html.Div([html.H1(page.title), html.P(page.question)], className="page-title")
+    name: dict[str, Any] = {"data-page": page.name}
+    aside = html.Aside(id="page-controls", className="controls stack")
+    return html.Div(
+        [
+            dcc.Store(id=STATE),
+            html.Div([title, html.Div(id="page-source")], className="page-head"),
+            html.Div(id="page-notice"),
+            html.Div(
+                [aside, html.Div([html.Div(id="page-tabs"), html.Div(id="page-body")])],
+                className="page-columns",
+            ),
+        ],
+        className="analysis-page",
+        **name,
+    )
+
+
+def contents(page: Page, opening: Opening) -> dict[str, Any]:
+    context, dataset = opening.context, opening.dataset
+    tab = next((tab for tab in page.tabs if tab.name == context.values.get("tab")), page.tabs[0])
+    controls = _built(page.controls, context)
+    if tab.controls:
+        controls.append(html.Div(_built(tab.controls, context), className="stack tab-controls"))
+    reset = _button("Reset this page's settings", "resetPage", "quiet")
+    link = _button("Copy a link to these settings", "copyLink", "quiet")
+    return {
+        "dataset": dataset.key if dataset else "",
+        "example": dataset.example if dataset else None,
+        "roles": dataset.roles if dataset else {},
+        "values": context.values,
+        "changed": opening.changed,
+        "rebuilds": [*page.rebuilds, "tab"],
+        "shareable": [name for name in shareable() if name not in _roles_of(page)],
+        "slots": {
+            "page-source": _source(page, dataset, context.values) if dataset else None,
+            "page-notice": _notice(page, opening),
+            "page-controls": [*controls, html.Div([link, reset], className="page-actions")],
+            "page-tabs": _tabs(page, tab),
+            "page-body": html.Div(_built(tab.body, context), className="stack", key=tab.name),
+        },
+    }
+
+
+@cache
+def shareable() -> tuple[str, ...]:
+    """The settings that a link may hold: those that no view marks as private or as a file."""
+    kinds = [kind for view in views() for kind in (view.analysis.settings, view.look)]
+    marks = (Mark.PRIVATE, Mark.LINKED_TABLE)
+    barred = {name for kind in kinds for mark in marks for name in kind.marked(mark)}
+    return ("tab", *sorted({name for kind in kinds for name in kind.names()} - barred))
+
+
+def _roles_of(page: Page) -> frozenset[str]:
+    return FollowUpSettings.names() if page.follow_up else frozenset()
+
+
+def _built(builder: Builder, context: Context) -> list[Component]:
+    try:
+        return [part for part in builder(context) if part is not None]
+    except InputError as mistake:
+        return [html.P(str(mistake), className="mistake", role="alert")]
+
+
+def _tabs(page: Page, open_tab: Tab) -> Component | None:
+    if len(page.tabs) < 2:
+        return None
+    buttons = [
+        _button(
+            tab.title,
+            "openTab",
+            "tab",
+            {"data-tab": tab.name, "aria-current": str(tab is open_tab).lower()},
+        )
+        for tab in page.tabs
+    ]
+    label: dict[str, Any] = {"aria-label": "Questions on this page"}
+    return html.Nav(buttons, className="tabs", **label)
+
+
+def _source(page: Page, dataset: Dataset, values: Mapping[str, Any]) -> Component:
+    facts = [count_of(dataset.rows, "row")]
+    if page.follow_up:
+        dates = f"{values.get('from')} to {values.get('to')}" if values.get("from") else ""
+        time = values.get("time") or [dates]
+        facts += (
+            [f"time: {time if isinstance(time, str) else ' or '.join(time)}"] if any(time) else []
+        )
+        facts += [f"event: {values['event']}"] if values.get("event") else []
+    where = values.get("where") or []
+    facts += [f"only {rule}" for rule in ([where] if isinstance(where, str) else where)]
+    name = f"Example: {dataset.name}" if dataset.example else dataset.name
+    change = _button("Change", "editDataset", "link", {"aria-label": "Change the data or columns"})
+    words = [html.Strong(name), html.Span([" · ".join(facts), " ", change])]
+    items = [
+        dmc.MenuItem(examples()[name].title, id={"open-example": name}, n_clicks=0)
+        for name in page.examples
+    ]
+    target = dmc.MenuTarget(html.Button("Examples ▾", className="button"))
+    menu = dmc.Menu([target, dmc.MenuDropdown(items)], position="bottom-end")
+    return html.Div([html.P(words), menu], className="source")
+
+
+def _notice(page: Page, opening: Opening) -> Component | None:
+    mine = opening.passed_over
+    if mine is None or mine.example:
+        return None
+    words = f"This is an example. The columns that this page needs were not found in {mine.name}. "
+    action = (
+        dcc.Link("Choose its time and event", href=get_relative_path("/"))
+        if page.follow_up
+        else _button("Use it, and choose them myself", "useAnyway", "link")
+    )
+    return html.P([words, action], className="notice", role="status")
+
+
+def _button(
+    label: str, action: str, kind: str, attributes: Mapping[str, str] | None = None
+) -> Component:
+    data: dict[str, Any] = {"data-action": action, **(attributes or {})}
+    return html.Button(label, className=kind, **data)

@@ -1,0 +1,85 @@
+"""Which dataset a page opens on, and with which values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..analysis.errors import InputError
+from ..analysis.examples.catalogue import examples
+from ..analysis.table import Table
+from ..components.page import Context, Page
+from ..service.store import EXAMPLE, Dataset, Workspace
+from .state import table_of
+
+
+@dataclass(frozen=True)
+class Opening:
+    """A page as it opens.
+
+    Attributes:
+        changed: the user's choices that still hold.
+        passed_over: the user's current dataset, if an example stands in for it.
+    """
+
+    context: Context
+    dataset: Dataset | None
+    changed: Mapping[str, Any]
+    passed_over: Dataset | None = None
+
+
+def open_page(
+    page: Page, workspace: Workspace, current: str | None, saved: Mapping[str, Any]
+) -> Opening:
+    """`saved` holds, by dataset, what the browser kept: the `changed` and the `seen` values."""
+    if not page.examples:
+        return _with_choices(page, Context(Table(), {}), None, saved.get("", {}))
+    own = {dataset.key: dataset for dataset in workspace.datasets()}
+    mine = own.get(current or "")
+    if mine:
+        kept = saved.get(mine.key, {})
+        context = _with_roles(page, mine, own)
+        if kept.get("changed", {}).get("use_anyway") or page.fits(context):
+            return _with_choices(page, context, mine, kept)
+    copies = (dataset for dataset in own.values() if dataset.example == page.examples[0])
+    example = next(copies, None) or workspace.dataset(EXAMPLE + page.examples[0])
+    kept = saved.get(example.key) or saved.get(EXAMPLE + page.examples[0], {})
+    opening = _with_choices(page, _with_roles(page, example, own), example, kept)
+    return replace(opening, passed_over=None if mine is example else mine)
+
+
+def _with_roles(page: Page, dataset: Dataset, own: Mapping[str, Dataset]) -> Context:
+    roles = {name: value for name, value in dataset.roles.items() if value not in (None, "", [])}
+    example = examples().get(dataset.example or "")
+    values = {**roles, **(example.presets.get(page.name, {}) if example else {})}
+    others = {key: other.name for key, other in own.items() if key != dataset.key}
+    return Context(table_of({"dataset": dataset.key, "values": values}), values, others)
+
+
+def _with_choices(
+    page: Page, context: Context, dataset: Dataset | None, kept: Mapping[str, Any]
+) -> Opening:
+    changed, seen = dict(kept.get("changed", {})), kept.get("seen", {})
+    # A role set on the Data page since the last visit is newer than any choice made here.
+    for name, before in kept.get("roles", {}).items():
+        if dataset and dataset.roles.get(name) != before:
+            changed.pop(name, None)
+    while True:
+        values = _with_defaults(page, replace(context, values={**context.values, **changed}))
+        outdated = {
+            dependent
+            for name, dependents in page.rebuilds.items()
+            if name in seen and (values.get(name) or None) != (seen[name] or None)
+            for dependent in dependents
+            if dependent in changed and dependent not in kept.get("together", ())
+        }
+        if not outdated:
+            return Opening(replace(context, values=values), dataset, changed)
+        changed = {name: value for name, value in changed.items() if name not in outdated}
+
+
+def _with_defaults(page: Page, context: Context) -> dict[str, Any]:
+    try:
+        return {**page.defaults(context), **context.values}
+    except InputError:
+        # The panels meet the same mistake, and show it where the chart would be.
+        return dict(context.values)

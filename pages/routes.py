@@ -1,0 +1,63 @@
+"""JSON routes for the browser's scripts, with one way of answering a mistake."""
+
+import logging
+import traceback
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from dash import Dash
+from flask import Response, request
+from plotly.io.json import to_json_plotly
+from werkzeug.exceptions import HTTPException
+
+from ..analysis.errors import AmbiguityError, InputError
+
+Handler = Callable[[Mapping[str, Any]], Mapping[str, Any] | Response]
+
+FAULT = InputError(
+    "Centilia could not do this, through no fault of yours.",
+    "Try other settings, and report it with the server's log.",
+)
+
+
+def add_route(app: Dash, name: str, handler: Handler) -> None:
+    """Serve `POST api/<name>`. The handler takes the request's JSON."""
+
+    def respond() -> Response:
+        try:
+            sent = request.get_json() if request.is_json else {}
+            answer = handler(sent)
+        except InputError as mistake:
+            answer = {"mistake": described(mistake)}
+        except HTTPException:
+            raise
+        except Exception as fault:
+            log_fault(fault)
+            answer = {"mistake": described(FAULT)}
+        if isinstance(answer, Response):
+            return answer
+        return Response(to_json_plotly(answer), mimetype="application/json")
+
+    rule = f"{app.config.routes_pathname_prefix}api/{name}"
+    app.server.add_url_rule(rule, f"api-{name}", respond, methods=["POST"])
+
+
+def described(mistake: InputError) -> dict[str, Any]:
+    choices = list(mistake.choices.items()) if isinstance(mistake, AmbiguityError) else []
+    words = {"problem": mistake.problem, "remedy": mistake.remedy}
+    return {**words, "setting": mistake.setting, "choices": choices}
+
+
+def attachment(content: bytes, name: str) -> Response:
+    disposition = f"attachment; filename*=UTF-8''{quote(name, safe='')}"
+    headers = {"Content-Disposition": disposition, "Cache-Control": "no-store"}
+    return Response(content, mimetype="application/octet-stream", headers=headers)
+
+
+def log_fault(fault: BaseException) -> None:
+    """Log where it happened but not its message, which can quote a patient's values."""
+    frames = traceback.extract_tb(fault.__traceback__)
+    trail = " > ".join(f"{Path(frame.filename).name}:{frame.lineno}" for frame in frames)
+    logging.getLogger("centilia").error("%s at %s", type(fault).__name__, trail)

@@ -1,0 +1,72 @@
+"""What a callback can ask of the page that it serves, and do to it."""
+
+import secrets
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from dash import set_props
+
+from ..analysis.catalogue import Analysis
+from ..analysis.intake.selection import derive
+from ..analysis.intake.settings import TableSettings
+from ..analysis.result import Result
+from ..analysis.table import Table
+from ..service.store import EXAMPLE
+from ..service.web import current_workspace
+from ..service.work import Work, compute
+
+# Stores. CURRENT holds {"key", "stamp"}, STATE holds {"page", "dataset", "values"}, and whatever
+# is put in ORDERS is carried out by `assets/page.js`.
+CURRENT = "current-dataset"
+STATE = "page-state"
+ORDERS = "orders"
+
+State = Mapping[str, Any]
+
+
+def table_of(state: State) -> Table:
+    """The page's dataset with its new columns, before any row is filtered out."""
+    table = current_workspace().table(state["dataset"])
+    return derive(table, TableSettings.pick(state["values"]))
+
+
+def work_of(state: State, analysis: Analysis[Any]) -> Work:
+    settings = analysis.settings.pick(state["values"]).to_json()
+    return Work(analysis.name, state["dataset"] if analysis.needs_table else None, settings)
+
+
+def result_of(state: State, analysis: Analysis[Any]) -> Result:
+    return compute(current_workspace(), work_of(state, analysis))
+
+
+def set_values(**values: Any) -> None:
+    _order("set", values)
+
+
+def set_roles(state: State, **roles: Any) -> None:
+    """Store settings with the dataset. A bundled example becomes the user's own copy."""
+    workspace, key = current_workspace(), state["dataset"]
+    if key.startswith(EXAMPLE):
+        key = workspace.add_example(key.removeprefix(EXAMPLE)).key
+    workspace.update(key, roles={**workspace.dataset(key).roles, **roles})
+    _order("rolesChanged", key)
+
+
+def open_dataset(table: Table, roles: Mapping[str, Any], route: str) -> None:
+    dataset = current_workspace().add(replace(table, linked={}), roles=dict(roles))
+    _order("useDataset", dataset.key, route)
+
+
+def use_dataset(key: str | None) -> None:
+    set_props(CURRENT, {"data": {"key": key, "stamp": secrets.token_hex(4)}})
+
+
+def tell(problem: str) -> None:
+    """Show a message about something that could not be done."""
+    _order("warn", problem)
+
+
+def _order(verb: str, *arguments: Any) -> None:
+    order = {"verb": verb, "arguments": arguments, "stamp": secrets.token_hex(4)}
+    set_props(ORDERS, {"data": order})
