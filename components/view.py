@@ -78,6 +78,7 @@ class View:
         help: how to read the chart.
         slider: the one slider that stays when presenting and in the report.
         background: the analysis is long, so it runs as a job.
+        individual: it is all about single patients, so a report without them leaves it out.
     """
 
     name: str
@@ -91,6 +92,7 @@ class View:
     slider: Callable[[Result], Range | None] | None = None
     offers: Callable[[Result], Sequence[Offer]] | None = None
     background: bool = False
+    individual: bool = False
 
 
 def views() -> Iterator[View]:
