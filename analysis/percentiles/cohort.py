@@ -63,7 +63,7 @@ class Cohort:
 
     @classmethod
     def of(cls, time: Floats, event: Bools, z: Floats) -> Self:
-        rows = np.argsort(time)
+        rows = _ascending(time)
         time, event = time[rows], event[rows]
         slot, times = event_slots(time, event)
         return cls(time, event, z[rows], slot, times, rows)
@@ -81,6 +81,10 @@ class Cohort:
         return float(self.z.min()), float(self.z.max())
 
     @cached_property
+    def ascending(self) -> Floats:
+        return np.sort(self.z)
+
+    @cached_property
     def every_time(self) -> Blocks:
         return Blocks(np.arange(len(self.times)), self.times)
 
@@ -94,6 +98,16 @@ class Cohort:
         last = np.flatnonzero(np.append(cell[1:] != cell[:-1], True))
         first = np.append(0, last[:-1] + 1)
         return Blocks(last, (self.times[first] + self.times[last]) / 2)
+
+
+def _ascending(time: Floats) -> Ints:
+    """`argsort`, several times faster: a radix sort on rough logarithms leaves little to do."""
+    if len(time) <= _FEW_TIMES:
+        return np.argsort(time)
+    # The leading bits of a positive number rise with its logarithm.
+    rough = np.maximum(time, time.max() * 1e-9).view(np.int64) >> 41
+    rows = np.argsort((rough - rough.min()).astype(np.uint16), kind="stable")
+    return rows[np.argsort(time[rows], kind="stable")]
 
 
 def to_scale(time: Floats, scale: Scale) -> Floats:

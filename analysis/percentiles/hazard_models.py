@@ -81,7 +81,7 @@ def fit_sph(
     """
     coef = fit_ph(cohort, ties, x, names).coef
     further = np.empty((len(cohort), 0)) if x is None else x
-    ascending = np.sort(cohort.z)
+    ascending = cohort.ascending
     knots, efron = sph_knots(ascending), ties == "efron"
     data = Censored(cohort.time, cohort.event)
 

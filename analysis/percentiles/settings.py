@@ -64,5 +64,5 @@ class CurveSettings(PercentileSettings):
         False, description="also give Wright's extension, 2·h2 past the data, as a separate table"
     )
     focus: float | None = Field(
-        None, description="also give the survivor curves at this value of the covariate"
+        None, description="read out the curves at this value; by default the median"
     )

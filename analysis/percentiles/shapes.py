@@ -39,6 +39,10 @@ class Shape:
         return self.quantile(*np.broadcast_arrays(p[None, :], z[:, None]))
 
 
+def example_name(shape: str) -> str:
+    return f"simulated_{shape}"
+
+
 def _positive_normal(p: Floats, mean: Floats | float, sd: Floats | float) -> Floats:
     negative = ndtr(-mean / sd)
     return np.asarray(mean + sd * ndtri(negative + p * (1 - negative)))

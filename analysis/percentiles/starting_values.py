@@ -8,6 +8,7 @@ from .settings import USUAL_H2, USUAL_PERCENTILES
 from .weighted_km import weighted_km
 
 _GRID_POINTS = 100
+_FEW_VALUES = 60
 _LOW_PERCENTILES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 15.0, 20.0, 30.0, 40.0)
 
 
@@ -46,5 +47,20 @@ def fitting_h2(reach: float) -> float:
 
 
 def covariate_grid(z: Floats) -> Floats:
-    """100 even steps across the covariate's range."""
-    return np.linspace(z.min(), z.max(), _GRID_POINTS)
+    """Up to 100 values across the covariate's range.
+
+    They are even, unless a long tail would leave the bulk of the patients only a few. Where the
+    patients share a few values, those are among them, so that a narrow bandwidth still finds them.
+    """
+    grid = np.linspace(z.min(), z.max(), _GRID_POINTS)
+    crowded = np.histogram(z, 10)[0].max() > 0.6 * len(z)
+    if crowded:
+        half = _GRID_POINTS // 2
+        quantiles = np.quantile(z, np.linspace(0, 1, half + 2)[1:-1])
+        grid = np.union1d(np.linspace(grid[0], grid[-1], half), quantiles)
+    if len(np.unique(z[:1000])) <= _FEW_VALUES and len(values := np.unique(z)) <= _FEW_VALUES:
+        between = np.setdiff1d(grid, values)
+        distance = np.abs(between[:, None] - values).min(axis=1)
+        furthest = np.argsort(-distance, kind="stable")[: max(0, len(grid) - len(values))]
+        grid = np.union1d(values, between[furthest])
+    return grid

@@ -1,0 +1,219 @@
+"""From a table to the arrays that the curves are fitted to."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats, Ints
+from ..censored import Censored
+from ..errors import InputError
+from ..intake.columns import find_column, unit_of
+from ..intake.sample import Sample, build_sample
+from ..intake.selection import derive
+from ..table import Memo, Table
+from ..wording import count_of, format_number, list_of
+from .cohort import Cohort, Scale
+from .settings import CovariateSettings, PercentileSettings
+from .starting_values import covariate_grid, reach_of, starting_h1, starting_percentiles
+
+S = TypeVar("S", bound=PercentileSettings)
+
+MOST_GROUPS = 12
+_MOST_ADJUSTERS = 30
+_UNNAMED = {
+    "covariate": "covariate",
+    "name": "covariate",
+    "time": "Time",
+    "unit": "",
+    "group": "group",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """The patients in order of time. It is shared through the table's memo.
+
+    Attributes:
+        group: each patient's index into `groups`, which is empty without a grouping.
+        adjusters: a column for each further term. A row of zeros is the typical patient.
+        labels: `covariate` and `time` for axes; `name`, `group` and `unit` for sentences.
+        memo: fits and curves that do not depend on the slider that is moving.
+    """
+
+    cohort: Cohort
+    group: Ints
+    groups: tuple[str, ...]
+    adjusters: Floats
+    adjuster_names: tuple[str, ...]
+    labels: Mapping[str, str]
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    memo: Memo = field(default_factory=lambda: Memo(32), repr=False)
+
+    @cached_property
+    def reach(self) -> float:
+        return reach_of(self.cohort)
+
+    @cached_property
+    def h1(self) -> float:
+        return starting_h1(self.cohort.z, int(self.cohort.event.sum()))
+
+    @cached_property
+    def grid(self) -> Floats:
+        return covariate_grid(self.cohort.z)
+
+    @cached_property
+    def by_group(self) -> Mapping[str, Cohort]:
+        return {name: self.cohort.take(self.group == j) for j, name in enumerate(self.groups)}
+
+
+def sample_of(table: Table, settings: CovariateSettings) -> Sample:
+    if settings.entry:
+        raise InputError(
+            "Percentile curves follow every patient from time 0, so they cannot use late entry.",
+            "Leave the entry column out, or use the survival curves or the Cox model.",
+            setting="entry",
+        )
+    group, adjust = _further_columns(settings)
+    whole = derive(table, settings)
+    named = {"covariate": [settings.covariate], "group": group, "adjust": adjust}
+    found = [find_column(whole, name, key) for key, names in named.items() for name in names]
+    if twice := [name for name in found if found.count(name) > 1]:
+        raise InputError(
+            f"Column '{twice[0]}' is chosen twice among the measurement, the groups and the "
+            "further covariates.",
+            "Choose it once.",
+        )
+    words = [name for name in adjust if whole.frame[find_column(whole, name)].dtype.kind == "O"]
+    numbers = [settings.covariate, *(name for name in adjust if name not in words)]
+    return build_sample(table, settings, numbers=numbers, factors=[*group, *words])
+
+
+def prepare(table: Table, settings: CovariateSettings) -> Prepared:
+    sample = sample_of(table, settings)
+    key = ("percentiles", sample, settings.covariate, settings.scale, _further_columns(settings))
+    return table.memo(key, lambda: _prepare(derive(table, settings), sample, settings))
+
+
+def prepare_arrays(
+    data: Censored,
+    z: Floats,
+    scale: Scale,
+    group: pd.Series | None,
+    adjust: Mapping[str, pd.Series],
+    labels: Mapping[str, str] = _UNNAMED,
+) -> Prepared:
+    """`group` is categorical, and each column of `adjust` is that or floats."""
+    cohort, notes = _cohort(data, z, scale, labels["name"])
+    codes, groups = np.zeros(len(z), np.int64), ()
+    if group is not None:
+        codes, groups = group.cat.codes.to_numpy(np.int64)[cohort.rows], tuple(group.cat.categories)
+    if len(groups) > MOST_GROUPS:
+        raise InputError(
+            f"'{labels['group']}' makes {len(groups):,} groups, too many to draw.",
+            f"Choose a column with at most {MOST_GROUPS} values, or filter the rows.",
+            setting="group",
+        )
+    if not adjust:
+        return Prepared(cohort, codes, groups, np.empty((len(z), 0)), (), labels, notes)
+    adjusters, terms, typical = _design(adjust)
+    notes += (f"The curves are for a patient with {list_of(typical)}.",)
+    return Prepared(cohort, codes, groups, adjusters[cohort.rows], terms, labels, notes)
+
+
+def filled(settings: S, prepared: Prepared) -> S:
+    """The settings with h1 and the percentiles taken from the data where none were given."""
+    percentiles = sorted(set(settings.percentiles)) or starting_percentiles(prepared.reach)
+    update: dict[str, Any] = {
+        "h1": settings.h1 or prepared.h1,
+        "percentiles": tuple(percentiles),
+        "method": tuple(dict.fromkeys(settings.method)),
+    }
+    return settings.model_copy(update=update)
+
+
+def _further_columns(settings: CovariateSettings) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    if not isinstance(settings, PercentileSettings):
+        return (), ()
+    return (settings.group,) if settings.group else (), settings.adjust
+
+
+def _prepare(table: Table, sample: Sample, settings: CovariateSettings) -> Prepared:
+    name = sample.names[settings.covariate]
+    grouping, adjust = _further_columns(settings)
+    unit = unit_of(table, name)
+    labels = {
+        "covariate": f"{name} ({unit})" if unit and unit not in name else name,
+        "name": name,
+        "time": sample.time_label,
+        "unit": sample.unit or "",
+        "group": sample.names[grouping[0]] if grouping else "",
+    }
+    prepared = prepare_arrays(
+        sample.data,
+        sample.frame[settings.covariate].to_numpy(np.float64),
+        settings.scale,
+        sample.frame[grouping[0]] if grouping else None,
+        {sample.names[name]: sample.frame[name] for name in adjust},
+        labels,
+    )
+    return replace(prepared, notes=(*sample.notes, *prepared.notes), warnings=sample.warnings)
+
+
+def _cohort(data: Censored, z: Floats, scale: Scale, name: str) -> tuple[Cohort, tuple[str, ...]]:
+    if len(data) == 1:
+        raise InputError(
+            "There is only one patient, and a curve needs several.",
+            "Check the filters, or add patients.",
+        )
+    data.require_events()
+    if z.min() == z.max():
+        raise InputError(
+            f"'{name}' is {format_number(z[0], 6)} for every patient, so there is nothing to "
+            "draw a curve along.",
+            "Choose a measurement that varies, or check the filters.",
+            setting="covariate",
+        )
+    zeros = int(np.count_nonzero(data.time == 0))
+    if scale == "linear" or not zeros:
+        return Cohort.of(data.time, data.event, z), ()
+    if zeros == len(data):
+        problem = "Every time is 0, which a log scale cannot show."
+        raise InputError(
+            problem, "Check the time column, or use the linear scale.", setting="scale"
+        )
+    half = data.time[data.time > 0].min() / 2
+    note = (
+        f"On the log scale, {count_of(zeros, 'time of 0 counts', 'times of 0 count')} as "
+        f"{format_number(half)}, half the smallest positive time."
+    )
+    return Cohort.of(np.maximum(data.time, half), data.event, z), (note,)
+
+
+def _design(columns: Mapping[str, pd.Series]) -> tuple[Floats, tuple[str, ...], list[str]]:
+    """Numbers less their mean and labels against their commonest, with names for both."""
+    terms: dict[str, Floats] = {}
+    typical = []
+    for name, column in columns.items():
+        if column.nunique() == 1:
+            problem = f"'{name}' is the same for every patient, so there is nothing to adjust for."
+            raise InputError(problem, "Take it out of the further covariates.", setting="adjust")
+        if column.dtype.kind == "f":
+            two_codes = column.nunique() == 2
+            centre = float(column.mode()[0] if two_codes else column.mean())
+            terms[name] = column.to_numpy() - centre
+            kind = "commoner" if two_codes else "mean"
+            typical.append(f"{name} {format_number(centre)} (the {kind})")
+            continue
+        commonest = column.mode()[0]
+        others = [level for level in column.cat.categories if level != commonest]
+        if len(others) > _MOST_ADJUSTERS:
+            problem = f"'{name}' has {len(others) + 1:,} different values, too many to adjust for."
+            raise InputError(problem, "Take it out, or merge its values.", setting="adjust")
+        terms |= {f"{name}: {level}": (column == level).to_numpy(np.float64) for level in others}
+        typical.append(f"{name} {commonest} (the commonest)")
+    return np.array(list(terms.values())).T, tuple(terms), typical
