@@ -1,0 +1,89 @@
+"""The commands association, screen, trend and slope."""
+
+import numpy as np
+
+from ..catalogue import Analysis
+from ..result import Result
+from .association import run_association
+from .comparators import fit_comparators
+from .kendall import kendall_test
+from .kendall_slope import KendallSlope
+from .scores import simple_scores
+from .screen import run_screen
+from .settings import AssociationSettings, ScreenSettings, SlopeSettings, TrendSettings
+from .slope import run_slope
+from .trend import run_trend
+
+_KENDALL = (
+    "Association was tested with Kendall's statistic for censored data, with simple and "
+    "Kaplan–Meier scores and Daniels' permutation variance, and with the pseudo-conditional test, "
+    "in which censored values are filled in from the Kaplan–Meier curve (Brown, Hollander and "
+    "Korwar 1973). Where censoring depended on the covariate, the middle one of many random "
+    "fill-ins is quoted, and otherwise the simple scores. P-values are two-sided."
+)
+
+
+def _slope_methods(result: Result) -> str:
+    settings = result.settings.to_json()
+    reference = {
+        "exact": "its exact permutation distribution",
+        "sampled": "10,000 random permutations",
+        "normal": "Daniels' variance at each slope",
+    }
+    return (
+        f"The slope of {'log10 ' * (settings['scale'] == 'log')}{result.labels['outcome']} on "
+        f"{result.labels['covariate']} was estimated as the value that leaves Kendall's statistic "
+        "for censored data (Brown, Hollander and Korwar 1973) at zero in the residuals, which "
+        f"extends the Theil–Sen slope to {settings['censoring']}-censored data. Its "
+        f"{result.labels['level']} interval inverts that test, with "
+        f"{reference[settings['interval']]}. "
+        "It was compared with the estimators of Buckley and James (1979), Miller (1976) and "
+        "Koul, Susarla and Van Ryzin (1981), and with the median of a Cox (1972) model."
+    )
+
+
+def warm_up() -> None:
+    x, y = np.arange(6.0), np.array([3.0, 1, 4, 2, 6, 5])
+    observed = np.array([True, True, False, True, True, True])
+    kendall_test(simple_scores(x), simple_scores(y, observed))
+    KendallSlope(x, y, observed).estimate(0.95)
+    fit_comparators(x, y, observed)
+
+
+ASSOCIATION = Analysis(
+    name="association",
+    summary="Kendall's test of a trend in a censored outcome",
+    settings=AssociationSettings,
+    run=run_association,
+    methods=lambda result: _KENDALL,
+    warm_up=warm_up,
+)
+SCREEN = Analysis(
+    name="screen",
+    summary="the same test of one outcome against many columns",
+    settings=ScreenSettings,
+    run=run_screen,
+    methods=lambda result: f"{_KENDALL} They were adjusted across columns by Holm's method.",
+)
+TREND = Analysis(
+    name="trend",
+    summary="Armitage's test of a trend in the share who outlive a set time",
+    settings=TrendSettings,
+    run=run_trend,
+    methods=lambda result: (
+        f"The {result.labels['share'][0].lower()}{result.labels['share'][1:]} was compared across "
+        "ordered groups by Armitage's (1955) rank test for trend. Patients whose status was hidden "
+        "by censoring were left out, as was any group in which they were more than a fifth. "
+        "Intervals are Wilson's."
+    ),
+)
+SLOPE = Analysis(
+    name="slope",
+    summary="the distribution-free slope of a censored outcome, with its interval",
+    settings=SlopeSettings,
+    run=run_slope,
+    methods=_slope_methods,
+    warm_up=warm_up,
+)
+
+ANALYSES = (ASSOCIATION, SCREEN, TREND, SLOPE)

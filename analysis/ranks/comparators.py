@@ -1,0 +1,68 @@
+"""The other estimators of the slope, as rows and lines to set beside the rank slope."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from ..wording import format_number
+from .cox_line import CoxLine, cox_line
+from .least_squares import Line, buckley_james, koul_susarla_van_ryzin, miller, ordinary
+
+SLOPE_TITLES = {
+    "kendall": "Rank slope (Kendall)",
+    "buckley-james": "Buckley–James",
+    "buckley-james-t": "Buckley–James, t interval",
+    "miller": "Miller",
+    "ksv": "Koul–Susarla–Van Ryzin",
+    "cox": "Cox median line",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Comparators:
+    """Fits to right-censored y. The Cox line's slope is least squares through its medians."""
+
+    lines: dict[str, Line]
+    cox: CoxLine | None
+    grid: Floats
+
+
+def fit_comparators(x: Floats, y: Floats, observed: Bools) -> Comparators:
+    distinct = np.unique(x)
+    grid = distinct if len(distinct) == 2 else np.linspace(distinct[0], distinct[-1], 101)
+    cox = cox_line(x, y, observed, grid)
+    medians = cox.medians if cox else np.full(len(grid), np.nan)
+    reached = ~np.isnan(medians)
+    through, fit = ordinary(grid[reached], medians[reached]), buckley_james(x, y, observed)
+    lines = {
+        "buckley-james": fit,
+        "buckley-james-t": fit,
+        "miller": miller(x, y, observed),
+        "ksv": koul_susarla_van_ryzin(x, y, observed),
+        "cox": Line(through.slope, through.intercept, ending=through.ending),
+    }
+    return Comparators(lines, cox, grid)
+
+
+def remark_on(method: str, fits: Comparators, sign: int, fittable: bool) -> str:
+    """Why a figure is blank, or that an iteration never settled."""
+    line = fits.lines[method]
+    if method == "cox":
+        if not fits.cox:
+            return "The Cox model has no finite fit."
+        if line.ending == "failed":
+            return "The median is not reached."
+        where = ", where the median is reached" if np.isnan(fits.cox.medians).any() else ""
+        return f"Its average slope{where}; no interval."
+    if line.ending == "failed":
+        return "Did not converge." if fittable else "Needs uncensored values at two points."
+    if method == "ksv":
+        return "No interval."
+    if line.cycle:
+        ends = sorted((sign * line.cycle[0], sign * line.cycle[-1]))
+        span = " to ".join(format_number(end, 4) for end in ends)
+        if line.ending == "cycled":
+            return f"Cycles among {len(line.cycle)} slopes, {span}; their mean is shown."
+        return f"Does not settle, but stays within {span}; the mean is shown."
+    return "An interval needs three uncensored values." if np.isnan(line.se) else ""

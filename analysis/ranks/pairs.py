@@ -1,0 +1,200 @@
+"""The censored outcome and the covariate that every rank method starts from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Bools, Floats, Ints
+from ..censored import tie_rounding
+from ..errors import InputError
+from ..intake import columns
+from ..intake.events import read_events
+from ..intake.sample import Sample, build_sample
+from ..intake.selection import derive
+from ..table import Table
+from ..wording import count_of, format_number
+from .settings import PairSettings
+
+_FEW_EVENTS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """One row for each patient, in an order that depends on the values alone.
+
+    Attributes:
+        x: a date is its calendar year with a fraction, and a label its position in `levels`.
+        sign, x_sign: −1 for a left-censored variable. Times its sign, it is right-censored.
+        rows: where each pair stands in the sample.
+    """
+
+    x: Floats
+    x_observed: Bools
+    y: Floats
+    observed: Bools
+    sign: int
+    x_sign: int
+    name: str
+    kind: Literal["number", "date", "text"]
+    levels: tuple[str, ...]
+    unit: str | None
+    outcome: str
+    rows: Ints
+    sample: Sample
+    notes: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.y)
+
+    @property
+    def events(self) -> int:
+        return int(self.observed.sum())
+
+    @cached_property
+    def two_groups(self) -> tuple[str, str] | None:
+        """The names of the lower and the higher group, if x takes only two values."""
+        if self.kind == "text":
+            return (self.levels[0], self.levels[1]) if len(self.levels) == 2 else None
+        low, high = self.x.min(), self.x.max()
+        if self.kind == "date" or ((self.x > low) & (self.x < high)).any():
+            return None
+        return f"{self.name} = {format_number(low, 6)}", f"{self.name} = {format_number(high, 6)}"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if self.events >= _FEW_EVENTS or self.events == len(self):
+            return self.sample.warnings
+        few = f"This rests on only {count_of(self.events, 'uncensored value')}."
+        return (*self.sample.warnings, few)
+
+    def labels(self) -> dict[str, str]:
+        return {
+            "covariate": f"{self.name} ({self.unit})" if self.unit else self.name,
+            "covariate_kind": self.kind,
+            "time": self.sample.time_label,
+            "outcome": self.outcome,
+            **{f"level_{code}": level for code, level in enumerate(self.levels)},
+        }
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables of single patients."""
+        ids = {} if self.sample.ids is None else {"id": self.sample.ids[self.rows]}
+        own = {"covariate": self.x, "time": self.y, "event": self.observed}
+        both = {} if self.x_observed.all() else {"covariate_event": self.x_observed}
+        points = pd.DataFrame({"line": self.sample.lines[self.rows], **ids, **own, **both})
+        return {"points": points, "left_out": self.sample.left_out}
+
+    def require_order(self) -> None:
+        """Labels have no order to test along, unless there are only two."""
+        if len(self.levels) > 2:
+            raise InputError(
+                f"'{self.name}' holds {len(self.levels)} labels "
+                f"({columns.quoted(self.levels, most=4)}), and labels have no order.",
+                "Choose a column of numbers, dates or two groups, or filter this one to two.",
+                setting="covariate",
+            )
+
+    def require_known_covariate(self, method: str) -> None:
+        if not self.x_observed.all():
+            raise InputError(
+                f"{method} needs every value of '{self.name}', and some are censored.",
+                "Use the test of association, which allows that, or clear the column that says "
+                "which are censored.",
+                setting="covariate_event",
+            )
+
+
+INDIVIDUAL = frozenset({"points", "left_out"})
+
+
+def pair_key(settings: PairSettings) -> tuple[object, ...]:
+    return tuple(getattr(settings, name) for name in PairSettings.model_fields)
+
+
+def build_pairs(table: Table, settings: PairSettings) -> Pairs:
+    return table.memo(("pairs", pair_key(settings)), lambda: _build(table, settings))
+
+
+def _build(table: Table, settings: PairSettings) -> Pairs:
+    if settings.entry:
+        raise InputError(
+            "Rank methods compare whole times, so they cannot allow for late entry.",
+            "Clear the entry column, or use the Cox model.",
+            setting="entry",
+        )
+    if not settings.covariate:
+        raise InputError("No measurement is chosen.", "Choose a column.", setting="covariate")
+    whole = derive(table, settings)
+    name = columns.find_column(whole, settings.covariate, "covariate")
+    kind = columns.kind_of(whole, name)
+    flags = []
+    if settings.covariate_event:
+        flags = [columns.find_column(whole, settings.covariate_event, "covariate_event")]
+        if flags == [name] or kind == "text":
+            raise InputError(
+                f"'{flags[0]}' cannot say which values of '{name}' are censored.",
+                "Choose a column of numbers or dates as the measurement, and another for this.",
+                setting="covariate_event",
+            )
+    sample = build_sample(
+        table,
+        settings,
+        numbers=[] if kind == "text" else [name],
+        factors=[name] if kind == "text" else flags,
+        allow_negative=settings.censoring == "left" or getattr(settings, "scale", "") == "linear",
+    )
+    column, data, notes = sample.frame[name], sample.data, sample.notes
+    levels = tuple(column.cat.categories) if kind == "text" else ()
+    x = tie_rounding((column.cat.codes if levels else column).to_numpy(dtype=np.float64))
+    x_observed = np.ones(len(x), dtype=bool)
+    if flags:
+        chosen = settings.covariate_event_value
+        events = read_events(whole, flags[0], chosen, setting="covariate_event_value")
+        x_observed = sample.frame[flags[0]].isin(events.labels).to_numpy()
+        notes += (events.note,)
+    _require_variation(sample, name, x, x_observed)
+    left = settings.censoring == "left"
+    if left:
+        notes += ("Censored values are taken as upper bounds (left-censoring).",)
+    measured = left and len(settings.time) == 1
+    rows = np.lexsort((x_observed, data.event, x, data.time))
+    return Pairs(
+        x=x[rows],
+        x_observed=x_observed[rows],
+        y=data.time[rows],
+        observed=data.event[rows],
+        sign=-1 if left else 1,
+        x_sign=-1 if (settings.covariate_censoring or settings.censoring) == "left" else 1,
+        name=name,
+        kind=kind,
+        levels=levels,
+        unit=columns.unit_of(whole, name),
+        outcome=settings.outcome or (settings.time[0] if measured else "survival"),
+        rows=rows,
+        sample=sample,
+        notes=notes,
+    )
+
+
+def _require_variation(sample: Sample, name: str, x: Floats, x_observed: Bools) -> None:
+    if len(x) < 3:
+        raise InputError(
+            f"Only {count_of(len(x), 'patient')} can be used, and a trend needs three.",
+            "Check the filters and the chosen columns.",
+        )
+    sample.data.require_events()
+    if np.ptp(x) == 0:
+        raise InputError(
+            f"'{name}' is the same for all {len(x):,} patients, so nothing can change along it.",
+            "Choose another column, or check the filters.",
+            setting="covariate",
+        )
+    if not x_observed.any():
+        raise InputError(
+            f"Every value of '{name}' is censored.",
+            "Check which value means that it was observed.",
+            setting="covariate_event_value",
+        )

@@ -1,0 +1,217 @@
+"""How steep is the trend? The rank slope, with four other estimators beside it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from ..censored import Censored
+from ..errors import InputError
+from ..result import Result
+from ..survival.kaplan_meier import Estimate, kaplan_meier, normal_quantile
+from ..table import Table
+from ..wording import count_of, format_number, ordinal
+from .comparators import Comparators, fit_comparators, remark_on
+from .kendall_slope import (
+    SAMPLED_PERMUTATIONS,
+    Interval,
+    KendallSlope,
+    permutations_of,
+    usual_interval,
+)
+from .pairs import INDIVIDUAL, Pairs, build_pairs, pair_key
+from .readout import Readout
+from .settings import SlopeSettings
+from .slope_profile import slope_profile
+
+
+@dataclass(frozen=True, eq=False)
+class _Fits:
+    """All that does not depend on the level. `y` is on the fitted scale, and right-censored."""
+
+    y: Floats
+    rank: KendallSlope
+    others: Comparators
+    intercept: float
+    percentile: float
+
+
+def run_slope(table: Table, settings: SlopeSettings) -> Result:
+    pairs = build_pairs(table, settings)
+    pairs.require_order()
+    pairs.require_known_covariate("A slope")
+    shown, zero_notes = _on_axis(pairs, settings)
+    interval = usual_interval(len(pairs)) if settings.interval == "auto" else settings.interval
+    key = ("slope", pair_key(settings), settings.scale, interval, settings.seed)
+    fits = table.memo(key, lambda: _fit(pairs, shown, settings, interval))
+    found = fits.rank.estimate(settings.level)
+    estimate = _turned(found, pairs.sign)
+    readout = Readout.of(pairs, settings)
+    own = pairs.tables()
+    tables = {
+        "slopes": _slopes(pairs, fits, found, readout, settings.level),
+        "cox": _cox(fits.others, settings.level),
+        "lines": _lines(pairs, fits, found, readout.log),
+        "profile": slope_profile(fits.rank, found, settings.level, pairs.sign),
+    }
+    unit = pairs.sample.unit or pairs.sample.time_label
+    return Result(
+        settings.model_copy(update={"interval": interval}),
+        tables | own,
+        sentence=readout.sentence(estimate, settings.level),
+        notes=(
+            *_notes(pairs, fits, settings, interval),
+            *zero_notes,
+            *readout.assumed,
+            *pairs.notes,
+        ),
+        warnings=(*_warnings(pairs, estimate, interval), *pairs.warnings),
+        labels={
+            **pairs.labels(),
+            "change": readout.heading,
+            "level": f"{100 * settings.level:g}%",
+            "slope": f"log₁₀ {unit}" if readout.log else unit,
+            "step": readout.step,
+        },
+        individual=INDIVIDUAL,
+    )
+
+
+def _on_axis(pairs: Pairs, settings: SlopeSettings) -> tuple[Floats, tuple[str, ...]]:
+    if np.ptp(pairs.y) == 0:
+        raise InputError(
+            f"All {len(pairs):,} patients have the same time, so there is no slope to estimate.",
+            "Check the time column and the filters.",
+        )
+    if settings.scale == "linear":
+        return pairs.y, ()
+    if (pairs.y < 0).any():
+        raise InputError(
+            f"The log scale cannot take {count_of(int((pairs.y < 0).sum()), 'negative value')}.",
+            "Choose the linear scale.",
+            setting="scale",
+        )
+    floor, zeros = pairs.y[pairs.y > 0].min() / 2, int((pairs.y == 0).sum())
+    note = (
+        f"On the log scale, 0 is taken as {format_number(floor)}, half the smallest positive "
+        f"time, in {count_of(zeros, 'row')}."
+    )
+    return np.log10(np.maximum(pairs.y, floor)), (note,) * bool(zeros)
+
+
+def _fit(pairs: Pairs, shown: Floats, settings: SlopeSettings, interval: Interval) -> _Fits:
+    x, y = pairs.x, pairs.sign * shown
+    reference = permutations_of(x, interval, np.random.default_rng(settings.seed))
+    rank = KendallSlope(x, y, pairs.observed, reference)
+    intercept = percentile = math.nan
+    if not math.isnan(rank.slope):
+        curve = kaplan_meier(Censored(y - rank.slope * x, pairs.observed))
+        reach = 1 - curve.survival[-1]
+        percentile = next((p for p in (0.5, 0.25, 0.1, 0.05, 0.01) if p < reach), reach / 2)
+        intercept = curve.quantile(percentile).value
+    return _Fits(y, rank, fit_comparators(x, y, pairs.observed), intercept, percentile)
+
+
+def _turned(estimate: Estimate, sign: int) -> Estimate:
+    """Back from the right-censored mirror image of a left-censored outcome."""
+    value, lower, upper = estimate
+    return estimate if sign > 0 else Estimate(0.0 - value, 0.0 - upper, 0.0 - lower)
+
+
+def _slopes(
+    pairs: Pairs, fits: _Fits, found: Estimate, readout: Readout, level: float
+) -> pd.DataFrame:
+    def row(method: str, estimate: Estimate, intercept: float, remark: str) -> dict[str, object]:
+        value, lower, upper = _turned(estimate, pairs.sign)
+        return {
+            "method": method,
+            "slope": value,
+            "lower": lower,
+            "upper": upper,
+            "intercept": pairs.sign * intercept,
+            "change": readout.change(value),
+            "change_lower": readout.change(lower),
+            "change_upper": readout.change(upper),
+            "remark": remark,
+        }
+
+    _, lower, upper = _turned(found, pairs.sign)
+    sides = [side for side, limit in (("lower", lower), ("upper", upper)) if math.isinf(limit)]
+    rows = [row("kendall", found, fits.intercept, f"No {' or '.join(sides)} limit." * bool(sides))]
+    fittable = bool(np.ptp(pairs.x[pairs.observed]))
+    for method, line in fits.others.lines.items():
+        limits = line.limits(level, pairs.events - 2 if method == "buckley-james-t" else None)
+        remark = remark_on(method, fits.others, pairs.sign, fittable)
+        rows.append(row(method, Estimate(line.slope, *limits), line.intercept, remark))
+    return pd.DataFrame(rows)
+
+
+def _cox(others: Comparators, level: float) -> pd.DataFrame:
+    names = ["coef", "se", "lower", "upper"]
+    if not (cox := others.cox):
+        return pd.DataFrame(columns=names)
+    reach = normal_quantile(level) * cox.se
+    return pd.DataFrame([[cox.coef, cox.se, cox.coef - reach, cox.coef + reach]], columns=names)
+
+
+def _lines(pairs: Pairs, fits: _Fits, found: Estimate, log: bool) -> pd.DataFrame:
+    """Each line in the outcome's own unit. The limits turn about the rank line's middle."""
+    grid, ends = fits.others.grid, fits.others.grid[[0, -1]]
+    pivot = ends[0] if pairs.two_groups else float(np.median(pairs.x))
+    height = fits.intercept + found.value * pivot
+    at = np.unique([*ends, pivot])
+    names = ("kendall", "kendall-lower", "kendall-upper")
+    drawn = {
+        name: (at, height + pairs.sign * slope * (at - pivot))
+        for name, slope in zip(names, _turned(found, pairs.sign), strict=True)
+        if math.isfinite(slope)
+    }
+    for method in ("buckley-james", "miller", "ksv"):
+        line = fits.others.lines[method]
+        drawn[method] = (ends, line.intercept + line.slope * ends)
+    if fits.others.cox:
+        drawn["cox"] = (grid, fits.others.cox.medians)
+    lines = pd.concat(
+        [
+            pd.DataFrame({"method": name, "covariate": x, "time": pairs.sign * y})
+            for name, (x, y) in drawn.items()
+        ],
+        ignore_index=True,
+    )
+    lines = lines.dropna().reset_index(drop=True)
+    return lines.assign(time=10 ** lines["time"].clip(-300, 300)) if log else lines
+
+
+def _notes(pairs: Pairs, fits: _Fits, settings: SlopeSettings, interval: Interval) -> list[str]:
+    how = {
+        "exact": "with every permutation of the patients",
+        "sampled": f"with {SAMPLED_PERMUTATIONS:,} random permutations",
+        "normal": "with its large-sample variance",
+    }
+    notes = [
+        f"{count_of(len(pairs), 'patient')}, of whom {len(pairs) - pairs.events:,} are censored.",
+        f"The limits are a {100 * settings.level:g}% confidence interval, from Kendall's test "
+        f"{how[interval]}.",
+        "The slope describes an association along a straight line. It does not show a cause.",
+    ]
+    if fits.percentile < 0.5:
+        share = fits.percentile if pairs.sign > 0 else 1 - fits.percentile
+        notes.append(
+            "Censoring hides the median, so the rank line is drawn at the "
+            f"{ordinal(round(100 * share, 3))} percentile. Its slope is the same."
+        )
+    return notes
+
+
+def _warnings(pairs: Pairs, estimate: Estimate, interval: Interval) -> list[str]:
+    warnings = []
+    if interval == "normal" and usual_interval(len(pairs)) != "normal":
+        warnings.append(f"The large-sample interval is rough with only {len(pairs)} patients.")
+    if estimate.lower == estimate.upper:
+        warnings.append(
+            "So many pairs of patients have exactly this slope that the interval has no width. "
+            "That comes from tied or rounded values, and is not precision."
+        )
+    return warnings

@@ -1,0 +1,149 @@
+"""Does the share who outlive a set time change across ordered groups? Armitage's test."""
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Bools
+from ..censored import Censored
+from ..errors import InputError
+from ..result import Result
+from ..survival.kaplan_meier import kaplan_meier, normal_quantile
+from ..table import Table
+from ..wording import count_of, format_number, list_of, p_phrase
+from .armitage import armitage_test
+from .grouping import Groups, ordered_groups
+from .pairs import Pairs, build_pairs
+from .settings import TrendSettings
+
+# Leaving out only the censored keeps a group's early deaths and loses its survivors. Past this
+# share of them the whole group is left out, as Brown, Hollander and Korwar left out 1972.
+_MOST_UNKNOWN = 0.2
+_ROUND_DAYS = (1, 7, 14, 30, 90, 180, 365, 730, 1826, 3652)
+_ROUND_MONTHS = (1, 3, 6, 12, 24, 36, 60, 120)
+
+
+def run_trend(table: Table, settings: TrendSettings) -> Result:
+    pairs = build_pairs(table, settings)
+    pairs.require_known_covariate("Armitage's test")
+    horizon = usual_horizon(pairs) if settings.horizon is None else settings.horizon
+    groups = _count(pairs, ordered_groups(pairs, settings.bins), horizon)
+    used = groups[groups["used"]]
+    point = f"{format_number(horizon, 4)} {pairs.sample.unit or ''}".strip()
+    point = point.removesuffix("s") if horizon == 1 else point
+    survival = pairs.outcome == "survival"
+    state = f"surviving beyond {point}" if survival else f"with {pairs.outcome} above {point}"
+    if len(used) < 2:
+        raise InputError(
+            f"Censoring hides the share {state} in all groups{' but one' * len(used)}.",
+            f"Choose {'an earlier time' if pairs.sign > 0 else 'a higher value'}.",
+            setting="horizon",
+        )
+    test = armitage_test(used["beyond"].to_numpy(), used["known"].to_numpy())
+    if not test.variance:
+        raise InputError(
+            f"The share {state} is {used['share'].iloc[0]:.0%} in every group.",
+            "Choose a time that some patients outlive and others do not.",
+            setting="horizon",
+        )
+    first, last = used.iloc[0], used.iloc[-1]
+    change = (
+        f"{'rises' if test.s > 0 else 'falls'}" if test.p_value < 0.05 else "shows no clear trend"
+    )
+    figures = {"s": test.s, "variance": test.variance, "z": test.z, "r": test.r}
+    tests = {
+        "method": "armitage",
+        **figures,
+        "p_value": test.p_value,
+        "p_one_sided": test.p_value / 2,
+    }
+    order = [f"The groups are taken in the order {list_of(list(pairs.levels))}."] * bool(
+        pairs.levels
+    )
+    return Result(
+        settings.model_copy(update={"horizon": horizon}),
+        {"groups": groups, "tests": pd.DataFrame([tests]), "left_out": pairs.sample.left_out},
+        sentence=(
+            f"The share {state} {change} with {pairs.name}: {first['share']:.0%} for "
+            f"{first['group']} and {last['share']:.0%} for {last['group']} "
+            f"(Armitage's test, {p_phrase(test.p_value)})."
+        ),
+        notes=(*order, *pairs.notes),
+        warnings=(*_warnings(groups, point), *pairs.warnings),
+        labels={**pairs.labels(), "share": f"Share {state}", "unit": pairs.sample.unit or ""},
+        individual=frozenset({"left_out"}),
+    )
+
+
+def usual_horizon(pairs: Pairs) -> float:
+    """The round time that splits the patients most evenly while censoring hides few of them."""
+    events = np.quantile(pairs.y[pairs.observed], np.linspace(0, 1, 11))
+    rounded = [float(f"{value:.{digits}g}") for digits in (1, 2) for value in events]
+    familiar = {"days": _ROUND_DAYS, "months": _ROUND_MONTHS}.get(pairs.sample.unit or "", ())
+
+    def balance(horizon: float) -> float:
+        beyond, unknown = _status(pairs, horizon)
+        smaller = min(beyond.mean(), 1 - beyond.mean() - unknown.mean())
+        return float(smaller / (1 + (unknown.mean() / 0.05) ** 2))
+
+    for candidates in (familiar, rounded[:11]):
+        if len(candidates) and balance(best := max(candidates, key=balance)) > 0.1:
+            return float(best)
+    return max([*rounded, *events.tolist()], key=balance)
+
+
+def _status(pairs: Pairs, horizon: float) -> tuple[Bools, Bools]:
+    """Who is known to be beyond the horizon, and whose side of it censoring hides."""
+    if pairs.sign < 0:
+        return pairs.observed & (pairs.y > horizon), ~pairs.observed & (pairs.y > horizon)
+    beyond = np.where(pairs.observed, pairs.y > horizon, pairs.y >= horizon)
+    return beyond, ~beyond & ~pairs.observed
+
+
+def _count(pairs: Pairs, groups: Groups, horizon: float) -> pd.DataFrame:
+    """With Wilson's 95% limits for each share."""
+    size = len(groups.names)
+    beyond, unknown = (
+        np.bincount(groups.code[rows], minlength=size) for rows in _status(pairs, horizon)
+    )
+    known = np.bincount(groups.code) - unknown
+    used = unknown <= _MOST_UNKNOWN * (known + unknown)
+    n, z = np.where(used, known, np.nan), normal_quantile(0.95)
+    centre = (beyond + z**2 / 2) / (n + z**2)
+    reach = z * np.sqrt(beyond * (n - beyond) / n + z**2 / 4) / (n + z**2)
+    data = Censored(pairs.sign * pairs.y, pairs.observed)
+    curves = [kaplan_meier(data.take(groups.code == group)) for group in range(size)]
+    if pairs.sign > 0:
+        estimate = [float(curve.at(horizon)) for curve in curves]
+    else:
+        estimate = [1 - float(curve.at(np.nextafter(-horizon, -np.inf))) for curve in curves]
+    return pd.DataFrame(
+        {
+            "group": groups.names,
+            "known": known,
+            "beyond": beyond,
+            "unknown": unknown,
+            "share": beyond / n,
+            "lower": np.clip(centre - reach, 0, beyond / n),
+            "upper": np.clip(centre + reach, beyond / n, 1),
+            "kaplan_meier": estimate,
+            "used": used,
+        }
+    )
+
+
+def _warnings(groups: pd.DataFrame, point: str) -> list[str]:
+    warnings, used = [], groups[groups["used"]]
+    if dropped := list(groups["group"][~groups["used"]]):
+        warnings.append(
+            f"The test leaves out {list_of(dropped)}, where censoring hides the outcome at {point} "
+            f"for more than {_MOST_UNKNOWN:.0%} of patients."
+        )
+    if hidden := int(used["unknown"].sum()):
+        warnings.append(
+            f"Censoring hides the outcome at {point} for {count_of(hidden, 'patient')} in the "
+            "groups tested. Leaving them out biases the shares; the Kaplan–Meier estimate shows by "
+            "how much."
+        )
+    if min(used["beyond"].sum(), (used["known"] - used["beyond"]).sum()) < 5:
+        warnings.append(f"Fewer than five patients lie on one side of {point}, so p is rough.")
+    return warnings
