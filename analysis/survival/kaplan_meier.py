@@ -64,7 +64,7 @@ class Curve:
         edges = np.concatenate([[0.0], self.time[within], [horizon]])
         areas = np.diff(edges) * np.concatenate([[1.0], self.survival[within]])
         later = np.cumsum(areas[::-1])[::-1]
-        terms = _greenwood_terms(self.at_risk[within], self.events[within])
+        terms = greenwood_terms(self.at_risk[within], self.events[within])
         return float(later[0]), float(np.sqrt(np.sum(later[1:] ** 2 * terms)))
 
 
@@ -80,7 +80,7 @@ def kaplan_meier(data: Censored, level: float = 0.95) -> Curve:
     if data.entry is not None:
         at_risk = at_risk - (len(data) - np.searchsorted(np.sort(data.entry), time))
     survival = np.cumprod(1 - events / at_risk)
-    se = survival * np.sqrt(np.cumsum(_greenwood_terms(at_risk, events)))
+    se = survival * np.sqrt(np.cumsum(greenwood_terms(at_risk, events)))
     se[survival == 0] = np.nan
     lower, upper = log_log_limits(survival, se, level)
     return Curve(time, at_risk, events, leaving - events, survival, se, lower, upper)
@@ -115,7 +115,7 @@ def number_at_risk(data: Censored, times: ArrayLike) -> Ints:
     return np.searchsorted(entries, wanted) - gone
 
 
-def _greenwood_terms(at_risk: Ints, events: Ints) -> Floats:
+def greenwood_terms(at_risk: Ints, events: Ints) -> Floats:
     surviving = (at_risk - events).astype(np.float64)
     return np.divide(events, at_risk * surviving, out=np.zeros(len(events)), where=surviving > 0)
 

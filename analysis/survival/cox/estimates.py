@@ -1,0 +1,125 @@
+"""A model's coefficients, hazard ratios and tests, as tables."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc, ndtr
+
+from ...arrays import Bools, Floats
+from ...errors import InputError
+from ...wording import format_number, list_of
+from .contrasts import combine, ratios
+from .design import Design, Term
+from .fit import CoxFit, inverse
+from .model import Model, refit
+
+
+def ratio_columns(fit: CoxFit, weights: Floats, level: float) -> dict[str, Floats]:
+    value, se = combine(fit, weights)
+    return {**ratios(fit, weights, level), "p_value": 2 * ndtr(-np.abs(value / se))}
+
+
+def coefficient_table(fit: CoxFit, units: Floats, level: float) -> pd.DataFrame:
+    """`coef` and `se` are for one unit, and the hazard ratio for `per` units."""
+    coef = np.where(np.isfinite(fit.coef), fit.coef, np.nan)
+    estimates = {"term": fit.names, "coef": coef, "se": fit.se, "per": units}
+    return pd.DataFrame({**estimates, **ratio_columns(fit, np.diag(units), level)})
+
+
+def typical_switch(design: Design) -> Floats:
+    """The weights that give the log hazard ratio of switching, for a typical patient."""
+    return np.array([1.0 if t.is_switch else t.typical * t.after for t in design.terms])
+
+
+def held_at(terms: Sequence[Term]) -> str:
+    """'age 48 and sex F': where these terms are held for a typical patient."""
+    values = {t.column: t.reference or format_number(t.typical) for t in terms}
+    return list_of([f"{column} {value}" for column, value in values.items()], most=4)
+
+
+def contrast_of(design: Design, term: Term, unit: float) -> str:
+    """What a term's hazard ratio compares."""
+    if term.is_switch:
+        return "after vs before"
+    if term.level is not None:
+        return f"{term.level} vs {term.reference}"
+    if unit == 1 and design.sample.frame[term.column].dropna().isin([0, 1]).all():
+        return "1 vs 0"
+    return f"per {format_number(unit, 6)}"
+
+
+def factor_of(term: Term) -> str:
+    return f"{term.column} (after)" if term.after else term.column
+
+
+def hazard_ratio_table(model: Model, units: Floats, level: float) -> pd.DataFrame:
+    """As the coefficients, in words, with the switch taken for a typical patient.
+
+    Beside after-covariates, the switch's own coefficient is for a patient in whom all of them are
+    0, such as a newborn.
+    """
+    design = model.design
+    weights = np.diag(units)
+    contrasts = [contrast_of(design, *pair) for pair in zip(design.terms, units, strict=True)]
+    if design.settings.after:
+        weights[0] = typical_switch(design)
+        contrasts[0] += f", at {held_at([term for term in design.terms if term.after])}"
+    words = {"factor": list(map(factor_of, design.terms)), "contrast": contrasts}
+    return pd.DataFrame({**words, **ratio_columns(model.fit, weights, level)})
+
+
+def chi2_table(key: str, rows: Sequence[tuple[Any, float, int]]) -> pd.DataFrame:
+    table = pd.DataFrame(rows, columns=[key, "chi2", "df"]).astype({"chi2": float, "df": int})
+    table["chi2"] = table["chi2"].clip(lower=0)
+    return table.assign(p_value=chdtrc(table["df"], table["chi2"]))
+
+
+def overall_tests(fit: CoxFit) -> pd.DataFrame:
+    return _three_tests(fit, fit.null_loglik, fit.score_chi2, np.ones(len(fit.names), dtype=bool))
+
+
+def factor_tests(model: Model) -> pd.DataFrame:
+    """The Wald test of each factor that has several terms."""
+    effects = model.design.effects().items()
+    rows = [(name, model.fit.wald_chi2(terms), int(terms.sum())) for name, terms in effects]
+    return chi2_table("factor", [row for row in rows if row[2] > 1])
+
+
+def nested_tables(model: Model, columns: Sequence[str]) -> dict[str, pd.DataFrame]:
+    """The model against the same without `columns`, fitted to the same rows."""
+    design, fit = model.design, model.fit
+    dropped = np.zeros(len(design.terms), dtype=bool)
+    for column in columns:
+        if not design.having(column=column).any():
+            problem = f"'{column}' is not in the model, so it cannot be left out of it."
+            raise InputError(problem, "Add it to the model first.", setting="compare")
+        dropped |= design.having(column=column)
+    if design.settings.switch in columns:
+        dropped |= design.having(after=True)
+    smaller = refit(design, ~dropped)
+    coef = np.zeros(len(dropped))
+    coef[~dropped] = smaller.point.coef
+    point = fit.likelihood.at(coef)
+    score = point.score @ inverse(point.information) @ point.score
+    models = pd.DataFrame(
+        {
+            "model": [f"Without {list_of(columns)}", "The whole model"],
+            "n": design.sample.patients,
+            "events": design.sample.data.events,
+            "terms": [len(smaller.names), len(fit.names)],
+            "loglik": [smaller.loglik, fit.loglik],
+        }
+    )
+    models["aic"] = 2 * (models["terms"] - models["loglik"])
+    return {"models": models, "comparison": _three_tests(fit, smaller.loglik, score, dropped)}
+
+
+def _three_tests(fit: CoxFit, loglik: float, score: float, terms: Bools) -> pd.DataFrame:
+    chi2 = {
+        "likelihood-ratio": 2 * (fit.loglik - loglik),
+        "wald": fit.wald_chi2(terms),
+        "score": score,
+    }
+    return chi2_table("test", [(name, value, int(terms.sum())) for name, value in chi2.items()])

@@ -1,0 +1,118 @@
+"""A Cox model's hazard ratios, tests and switch, as one result."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats
+from ...errors import InputError
+from ...intake.columns import find_column
+from ...intake.selection import derive
+from ...result import Result
+from ...table import Table
+from . import estimates
+from .design import SWITCH, Design
+from .model import fitted_model, identities, units_of
+from .sentences import finding
+from .settings import CoxSettings
+from .switch_effect import Along, default_landmark, mantel_byar, simon_makuch
+
+
+def run(table: Table, asked: CoxSettings) -> Result:
+    if not (asked.covariates or asked.switch or asked.after):
+        problem = "The model has no factors yet."
+        raise InputError(problem, "Choose at least one, or a switch.", setting="covariates")
+    whole, model = derive(table, asked), fitted_model(table, asked)
+    design, fit, level = model.design, model.fit, asked.level
+    units = units_of(table, design, asked)
+    used: dict[str, Any] = dict(design.settings)
+    tables = {
+        "coefficients": estimates.coefficient_table(fit, units, level),
+        "hazard_ratios": estimates.hazard_ratio_table(model, units, level),
+        "tests": estimates.overall_tests(fit),
+        "factor_tests": estimates.factor_tests(model),
+    }
+    if asked.compare:
+        used["compare"] = tuple(_compared(whole, design, name) for name in asked.compare)
+        tables |= estimates.nested_tables(model, used["compare"])
+    along, cutoff = _after_terms(whole, design, asked)
+    if design.settings.switch:
+        used["landmark"] = default_landmark(design) if asked.landmark is None else asked.landmark
+        tables |= mantel_byar(design)
+        tables["tests"] = pd.concat([tables["tests"], tables.pop("mantel_byar")], ignore_index=True)
+        tables |= simon_makuch(design, used["landmark"], level)
+    notes = list(model.notes)
+    labels = model.labels(level)
+    if along is not None:
+        effect = Along(model, along, level)
+        at = np.array(asked.at) if asked.at else effect.round_values()
+        used |= {"along": design.terms[along].column, "at": tuple(at.tolist())}
+        used["cutoff"] = None if cutoff is None else design.terms[cutoff].column
+        tables |= dict(_effect_tables(effect, cutoff, at))
+        labels |= {"along": used["along"], "cutoff": used["cutoff"] or ""}
+        for name, varied in (("held", [along]), ("held_for_cutoff", [along, cutoff])):
+            others = [t for j, t in enumerate(design.terms) if t.after and j not in varied]
+            labels[name] = estimates.held_at(others)
+    if design.settings.after:
+        notes.append(
+            "The coefficient of 'switch' is for a patient whose after-covariates are all 0, so "
+            "its own test says little. The hazard ratios give it for a typical patient."
+        )
+    settings = asked.model_copy(update=used)
+    return Result(
+        settings=settings,
+        tables={**tables, "left_out": design.sample.left_out},
+        sentence=finding(settings, tables, labels),
+        notes=tuple(notes),
+        warnings=model.warnings,
+        labels=labels,
+        individual=frozenset({"left_out", "switched"} & {*tables, "left_out"}),
+    )
+
+
+def _compared(table: Table, design: Design, name: str) -> str:
+    if name == SWITCH and design.settings.switch and name not in table.frame:
+        return design.settings.switch
+    return find_column(table, name, "compare")
+
+
+def _after_terms(table: Table, design: Design, asked: CoxSettings) -> tuple[int | None, int | None]:
+    """The terms of `along` and `cutoff`: by default the first two numbers that apply after."""
+    numbers = {t.column: j for j, t in enumerate(design.terms) if t.after and t.is_number}
+    chosen: dict[str, int] = {}
+    for setting in ("along", "cutoff"):
+        if name := getattr(asked, setting):
+            if (column := find_column(table, name, setting)) not in numbers:
+                raise InputError(
+                    f"'{column}' is not a further measurement that applies after the switch.",
+                    "Add it to the factors that apply after it, or choose another.",
+                    setting=setting,
+                )
+            chosen[setting] = numbers.pop(column)
+    rest = iter(numbers.values())
+    along, cutoff = (chosen[s] if s in chosen else next(rest, None) for s in ("along", "cutoff"))
+    if along is None and cutoff is not None:
+        problem = "A cut-off needs two measurements that apply after the switch."
+        raise InputError(problem, "Add another.", setting="after")
+    return along, cutoff
+
+
+def _effect_tables(
+    effect: Along, cutoff: int | None, at: Floats
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    yield "relative_risk", effect.relative_risk(at)
+    yield "break_even", effect.break_even()
+    yield "relative_risk_curve", effect.relative_risk(effect.grid())
+    design = effect.model.design
+    switched = design.episodes.switched
+    points = {"value": effect.values, "event": design.episodes.data.event[switched]}
+    if cutoff is not None:
+        yield "cutoffs", effect.cutoffs(cutoff, at)
+        yield "cutoff_curve", effect.cutoffs(cutoff, effect.grid())
+        points["second"] = design.x[switched, cutoff]
+    yield (
+        "switched",
+        pd.DataFrame({**identities(design.sample, design.episodes.row[switched]), **points}),
+    )

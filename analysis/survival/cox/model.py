@@ -1,0 +1,136 @@
+"""A table's fitted model, which its hazard ratios and its checks share."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints
+from ...errors import InputError
+from ...intake.columns import find_column, kind_of, quoted
+from ...intake.sample import Sample
+from ...intake.selection import derive
+from ...table import Memo, Table
+from ...wording import count_of
+from ..groups import repeated_events
+from ..immortal_time import immortal_time_warning, is_timing, timing_column
+from ..sentences import level_text
+from .design import Design, build_design
+from .fit import CoxFit, fit_cox
+from .settings import ModelSettings, RatioSettings
+
+_EVENTS_A_TERM = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    design: Design
+    fit: CoxFit
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    def labels(self, level: float) -> dict[str, str]:
+        sample = self.design.sample
+        return {
+            "time": sample.time_label,
+            "unit": sample.unit or "",
+            "level": level_text(level),
+            "switch": self.design.settings.switch or "",
+        }
+
+
+def fitted_model(table: Table, settings: ModelSettings) -> Model:
+    own = {name: getattr(settings, name) for name in ModelSettings.model_fields}
+    # A design is large, so only the last two are kept.
+    kept = table.memo("cox models", lambda: Memo(2))
+    return kept(tuple(own.values()), lambda: _fit(table, ModelSettings.model_construct(**own)))
+
+
+def refit(design: Design, terms: Bools, rows: Bools | None = None) -> CoxFit:
+    """The model with only these terms, on all the episodes or some."""
+    kept = np.ones(len(design.x), dtype=bool) if rows is None else rows
+    return fit_cox(
+        design.episodes.data.take(kept),
+        design.x[np.ix_(kept, terms)],
+        strata=None if design.strata is None else design.strata[kept],
+        ties=design.settings.ties,
+        names=[term.name for term, used in zip(design.terms, terms, strict=True) if used],
+    )
+
+
+def units_of(table: Table, design: Design, settings: RatioSettings) -> Floats:
+    """How many units each term's hazard ratio is for."""
+    units = {}
+    for text in settings.per:
+        name, _, amount = text.rpartition("=")
+        try:
+            size = float(amount)
+        except ValueError:
+            size = np.nan
+        if not name or not 0 < size < np.inf:
+            problem = f"'{text}' does not give a column and a positive number of its units."
+            raise InputError(problem, "Write it as in age=10.", setting="per")
+        units[find_column(derive(table, settings), name.strip(), "per")] = size
+    return np.array([units.get(t.column, 1.0) if t.is_number else 1.0 for t in design.terms])
+
+
+def identities(sample: Sample, rows: Ints) -> dict[str, Any]:
+    """The columns that say whose these rows are."""
+    return {"line": sample.lines[rows], **({} if sample.ids is None else {"id": sample.ids[rows]})}
+
+
+def _fit(table: Table, settings: ModelSettings) -> Model:
+    design = build_design(table, settings)
+    fit = refit(design, design.having())
+    notes = (*design.sample.notes, *_notes(derive(table, settings), design))
+    warnings = (*design.sample.warnings, *_bias(table, design), *_doubts(design, fit))
+    return Model(design, fit, notes, warnings)
+
+
+def _notes(table: Table, design: Design) -> Iterator[str]:
+    settings, sample = design.settings, design.sample
+    yield (
+        f"The model uses {count_of(sample.patients, 'patient')} with "
+        f"{count_of(sample.data.events, 'event')}, and {settings.ties.title()}'s rule for ties."
+    )
+    if settings.switch:
+        yield (
+            "A switch at the time of someone else's event comes after that event. A patient whose "
+            "own event is at the time of their switch counts as switched."
+        )
+        if not settings.time and kind_of(table, settings.switch) != "date":
+            yield f"'{settings.switch}' is read as days since the start of follow-up."
+    numbers = [term.column for term in design.terms if term.is_number]
+    if dated := [name for name in numbers if kind_of(table, name) == "date"]:
+        yield f"The dates in {quoted(dict.fromkeys(dated))} are taken as calendar years."
+
+
+def _bias(table: Table, design: Design) -> Iterator[str]:
+    sample, settings = design.sample, design.settings
+    for name in settings.covariates:
+        codes, values = sample.frame[name].factorize()
+        timing = None
+        if len(values) == 2:
+            timing = timing_column(table, sample, settings, [codes == 0, codes == 1])
+        elif is_timing(table, sample, settings, name):
+            timing = name
+        if timing:
+            yield immortal_time_warning(name, timing)
+
+
+def _doubts(design: Design, fit: CoxFit) -> Iterator[str]:
+    yield from repeated_events(design.sample)
+    if not fit.finite:
+        names = [name for name, coef in zip(fit.names, fit.coef, strict=True) if np.isinf(coef)]
+        yield (
+            f"There is no finite hazard ratio for {quoted(names, most=6)}: the events all fall on "
+            "one side (separation), as when a group has none. Merge such a group with another, "
+            "or take the factor out."
+        )
+    events = design.sample.data.events
+    if events < _EVENTS_A_TERM * len(fit.names):
+        yield (
+            f"With only {count_of(events, 'event')} for {count_of(len(fit.names), 'term')}, the "
+            "estimates and their limits are unreliable."
+        )

@@ -1,0 +1,58 @@
+"""Residuals of a Cox fit, the test of proportional hazards, and the baseline hazard."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...arrays import Bools, Floats
+from ..kaplan_meier import kaplan_meier
+from .fit import CoxFit, inverse
+
+
+def schoenfeld(fit: CoxFit) -> Floats:
+    """For each event, in the likelihood's order, its covariates less its risk set's mean."""
+    model = fit.likelihood
+    events = model.sets.events
+    # Efron's tied events each see another mean, and no order among them is the true one.
+    mean = np.add.reduceat(fit.point.mean, np.cumsum(events) - events) / events[:, None]
+    return model.x[model.dead] - mean[model.when]
+
+
+def scaled_schoenfeld(fit: CoxFit) -> Floats:
+    """β + d·r·V, whose mean at a time estimates the coefficient then (Grambsch and Therneau)."""
+    return fit.coef + len(fit.likelihood.dead) * schoenfeld(fit) @ fit.covariance
+
+
+def event_ranks(fit: CoxFit) -> Floats:
+    """g(t) for each event: 1 less the pooled Kaplan–Meier curve just before it, R's default."""
+    model = fit.likelihood
+    curve = kaplan_meier(model.data)
+    place = np.searchsorted(curve.time, model.sets.time[model.when])
+    return 1 - np.concatenate([[1.0], curve.survival])[place]
+
+
+def proportional_hazards_chi2(fit: CoxFit, sets_of_terms: Sequence[Bools]) -> Floats:
+    """For each set of terms, the score test of adding x·g(t) for them, as R's `cox.zph` does."""
+    ranks = event_ranks(fit)
+    ranks = ranks - ranks.mean()
+    model, point = fit.likelihood, fit.point
+    score = ranks @ schoenfeld(fit)
+    cross = model.weighted_information(point, ranks)
+    square = model.weighted_information(point, ranks**2)
+    variance = square - cross @ fit.covariance @ cross
+    # A term whose events all fall at one time has no trend to test.
+    variance[:, np.diagonal(variance) <= 1e-10 * np.diagonal(point.information)] = np.nan
+    return np.array([score[s] @ inverse(variance[np.ix_(s, s)]) @ score[s] for s in sets_of_terms])
+
+
+def baseline_steps(fit: CoxFit, x: Floats) -> Floats:
+    """The cumulative hazard's step at each risk set, for a patient with the covariates `x`.
+
+    It is Breslow's d / Σ exp((xᵢ − x)β), or Efron's form of it if the fit used Efron's ties.
+    """
+    model, point = fit.likelihood, fit.point
+    # An event's own share of its risk set does not depend on how the risks were scaled.
+    share = point.risk[model.dead] / point.total
+    own = model.x[model.dead] + model.centre[model.sets.stratum[model.dead]]
+    with np.errstate(over="ignore"):
+        return np.bincount(model.when, share * np.exp((x - own) @ point.coef)).astype(np.float64)

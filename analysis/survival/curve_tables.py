@@ -1,0 +1,163 @@
+"""Each group's curve and what is read from it, as tidy tables."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from ..arrays import Bools, Floats, Ints
+from ..censored import Censored
+from ..errors import InputError
+from .groups import Cohort, patient_codes
+from .incidence import Incidence, aalen_johansen
+from .kaplan_meier import Curve, kaplan_meier, nelson_aalen, normal_quantile, number_at_risk
+from .round_values import log_spaced, multiples
+
+_MOST_TICKS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """One group in one panel. `key` holds the columns that name it in a table."""
+
+    key: Mapping[str, str]
+    data: Censored
+    ends: Bools
+    curve: Curve
+    patients: int = 0
+    incidence: Incidence | None = None
+
+    @classmethod
+    def of(cls, key: Mapping[str, str], data: Censored, ends: Bools, level: float) -> Self:
+        """`ends` marks the rows that are truly censored: not those that go on in another."""
+        curve = kaplan_meier(data, level)
+        if not (ends | data.event).all():
+            place = np.searchsorted(curve.time, data.time[ends])
+            curve = replace(curve, censored=np.bincount(place, minlength=len(curve.time)))
+        return cls(key, data, ends, curve)
+
+    def median_follow_up(self) -> float:
+        """The median of the Kaplan–Meier curve in which censoring is the event."""
+        return kaplan_meier(Censored(self.data.time, self.ends, self.data.entry)).quantile().value
+
+
+def fit_curves(cohort: Cohort) -> list[Fitted]:
+    settings, patient = cohort.settings, patient_codes(cohort.sample)
+    fitted = []
+    for key, rows in cohort.cells():
+        data, competing = cohort.sample.data.take(rows), cohort.competing[rows]
+        ends = ~(data.event | competing | cohort.continued[rows])
+        incidence = aalen_johansen(data, competing, settings.level) if settings.competing else None
+        patients = len(np.unique(patient[rows])) if cohort.sample.intervals else len(rows)
+        plain = Fitted.of(key, data, ends, settings.level)
+        fitted.append(replace(plain, patients=patients, incidence=incidence))
+    return fitted
+
+
+def stack(parts: Iterable[tuple[Mapping[str, str], Mapping[str, Any]]]) -> pd.DataFrame:
+    """One long table from each part's key and its columns of equal length."""
+    keys, blocks = zip(*parts, strict=True)
+    sizes = [len(next(iter(block.values()))) for block in blocks]
+    names = {name: pd.Index([key[name] for key in keys], dtype=object) for name in keys[0]}
+    # Categories keep the groups' order, and spare a string for each of 100,000 rows.
+    columns = {
+        name: pd.Categorical(texts, categories=texts.unique()).repeat(sizes)
+        for name, texts in names.items()
+    }
+    values = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
+    return pd.DataFrame({**columns, **values}, copy=False)
+
+
+def summary_table(fitted: list[Fitted]) -> pd.DataFrame:
+    rows = []
+    for each in fitted:
+        median, lower, upper = each.curve.quantile()
+        counts = {"n": each.patients, "events": each.data.events}
+        if each.incidence:
+            counts["competing"] = int(each.incidence.overall.events.sum()) - each.data.events
+        medians = {"median": median, "lower": lower, "upper": upper}
+        ends = {"median_follow_up": each.median_follow_up(), "last_time": each.curve.time[-1]}
+        rows.append({**each.key, **counts, **medians, **ends})
+    return pd.DataFrame(rows)
+
+
+def curve_table(fitted: list[Fitted], level: float) -> pd.DataFrame:
+    return stack((each.key, _curve_columns(each, level)) for each in fitted)
+
+
+def survival_table(fitted: list[Fitted], times: tuple[float, ...]) -> pd.DataFrame:
+    """Survival at chosen times, or with competing causes the incidence."""
+
+    def columns(each: Fitted) -> dict[str, Any]:
+        found, start = each.incidence or each.curve, 0.0 if each.incidence else 1.0
+        curve = each.incidence.overall if each.incidence else each.curve
+        name = "incidence" if each.incidence else "survival"
+        return {
+            "time": np.array(times),
+            "at_risk": number_at_risk(each.data, times),
+            name: curve.read(getattr(found, name), times, start),
+            "se": curve.read(found.se, times, 0.0),
+            "lower": curve.read(found.lower, times, start),
+            "upper": curve.read(found.upper, times, start),
+        }
+
+    return stack((each.key, columns(each)) for each in fitted)
+
+
+def restricted_mean_table(fitted: list[Fitted], horizon: float, level: float) -> pd.DataFrame:
+    """Each group's mean up to the horizon, and its difference from the first in its panel."""
+    z = normal_quantile(level)
+    table = pd.DataFrame([{**each.key, "horizon": horizon} for each in fitted])
+    table[["mean", "se"]] = [each.curve.restricted_mean(horizon) for each in fitted]
+    table["lower"], table["upper"] = (table["mean"] + sign * z * table["se"] for sign in (-1, 1))
+    panel = pd.factorize(table["panel"])[0] if "panel" in table else np.zeros(len(table))
+    first = np.searchsorted(panel, panel)
+    others = first != np.arange(len(table))
+    if others.any():
+        mean, se = table["mean"].to_numpy(), table["se"].to_numpy()
+        difference = np.where(others, mean - mean[first], np.nan)
+        error = np.hypot(se, se[first])
+        error[error == 0] = np.nan
+        table["difference"] = difference
+        table["difference_lower"] = difference - z * error
+        table["difference_upper"] = difference + z * error
+        table["p_value"] = 2 * ndtr(-np.abs(difference / error))
+    return table
+
+
+def at_risk_table(fitted: list[Fitted], until: float, every: float) -> pd.DataFrame:
+    """Numbers at risk at the ticks of a linear time axis, and of a log one."""
+    if until / every > _MOST_TICKS:
+        raise InputError(
+            f"Numbers at risk every {every:g} up to {until:g} would not fit under the chart.",
+            f"Choose an interval of {until / _MOST_TICKS:.3g} or more.",
+            setting="every",
+        )
+    ticks: dict[str, Floats] = {"linear": multiples(0, until, every)}
+    events = np.concatenate([each.curve.time[each.curve.events > 0] for each in fitted])
+    if len(shown := events[(events > 0) & (events <= until)]):
+        ticks["log"] = log_spaced(shown.min(), until)
+    return stack(
+        ({**each.key, "axis": axis}, {"time": times, "at_risk": number_at_risk(each.data, times)})
+        for axis, times in ticks.items()
+        for each in fitted
+    )
+
+
+def _curve_columns(fitted: Fitted, level: float) -> dict[str, Floats | Ints]:
+    columns = dict(vars(fitted.curve))
+    hazard, se = nelson_aalen(fitted.curve)
+    spread = np.exp(normal_quantile(level) * se / np.where(hazard > 0, hazard, 1))
+    columns |= {"hazard": hazard, "hazard_lower": hazard / spread, "hazard_upper": hazard * spread}
+    if found := fitted.incidence:
+        columns |= {
+            "incidence": found.incidence,
+            "incidence_se": found.se,
+            "incidence_lower": found.lower,
+            "incidence_upper": found.upper,
+            "competing_incidence": np.maximum(1 - found.overall.survival - found.incidence, 0),
+        }
+    return columns

@@ -1,0 +1,220 @@
+"""A sample's patients, sorted into groups, panels and strata."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Bools, Floats, Ints
+from ..errors import InputError
+from ..intake.columns import find_column, kind_of
+from ..intake.sample import Sample, build_sample
+from ..intake.selection import derive
+from ..limits import MAX_GROUPS
+from ..table import Table
+from ..wording import count_of, format_number
+from .causes import any_cause, censor_competing
+from .settings import CurveSettings, Split
+
+ALL = "All"
+MAX_PANELS = 12
+MEASURED = ("cut", "thirds", "quarters")
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """A column's groups, which `codes` numbers from 0.
+
+    Attributes:
+        doses: the number that each group stands for, if the groups have a natural order.
+        ranges: the names are ranges of a measurement, such as "< 50".
+    """
+
+    column: str
+    names: tuple[str, ...]
+    codes: Ints
+    doses: Floats | None = None
+    ranges: bool = False
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def describe(self, name: str) -> str:
+        """'age < 50' or 'sex = F'."""
+        if not self.column:
+            return "all patients"
+        return f"{self.column} {name}" if self.ranges else f"{self.column} = {name}"
+
+
+@dataclass(frozen=True, eq=False)
+class Cohort:
+    """A sample as the curves take it.
+
+    Attributes:
+        settings: with the split and the cut filled in.
+        competing: the rows that end in a competing cause.
+        continued: the start–stop rows whose patient goes on in another row.
+    """
+
+    sample: Sample
+    settings: CurveSettings
+    groups: Groups
+    panels: Groups
+    strata: Ints | None
+    competing: Bools
+    continued: Bools
+
+    def cells(self) -> Iterator[tuple[dict[str, str], Ints]]:
+        """Each curve's rows, with the columns that name it in a table."""
+        cell = self.panels.codes * len(self.groups) + self.groups.codes
+        order = np.argsort(cell, kind="stable")
+        for rows in np.split(order, np.flatnonzero(np.diff(cell[order])) + 1):
+            panel, group = divmod(int(cell[rows[0]]), len(self.groups))
+            key = {"panel": self.panels.names[panel]} if self.panels.column else {}
+            yield {**key, "group": self.groups.names[group]}, rows
+
+
+def build_cohort(table: Table, settings: CurveSettings) -> Cohort:
+    whole = derive(table, settings)
+    group = settings.group and find_column(whole, settings.group, "group")
+    panels = settings.panels and find_column(whole, settings.panels, "panels")
+    strata = [find_column(whole, name, "strata") for name in settings.strata]
+    if group and group in (panels, *strata):
+        raise InputError(
+            f"'{group}' makes both the groups and the {'panels' if group == panels else 'strata'}, "
+            "which leaves nothing to compare.",
+            "Choose another column for one of them.",
+            setting="panels" if group == panels else "strata",
+        )
+    split = _split(whole, group, settings)
+    factors = (None if split in MEASURED else group, panels, *strata)
+    sample = build_sample(
+        table,
+        any_cause(whole, settings),
+        numbers=[group] if group and split in MEASURED else [],
+        factors=[name for name in factors if name],
+        optional=[group] if group and split == "filled" else [],
+    )
+    sample, competing = censor_competing(whole, sample, settings)
+    cut = None
+    if group and split == "cut":
+        cut = middle_cut(sample.frame[group].to_numpy()) if settings.cut is None else settings.cut
+    return Cohort(
+        sample=sample,
+        settings=settings.model_copy(update={"split": split, "cut": cut}),
+        groups=_groups(sample, group, split, cut),
+        panels=_by_value(sample, panels, MAX_PANELS, "panels"),
+        strata=strata_codes(sample.frame, [*strata, *([panels] if panels else [])]),
+        competing=competing,
+        continued=continued_rows(sample),
+    )
+
+
+def middle_cut(values: Floats) -> float:
+    """The median, or the next value if nothing lies below it."""
+    median = float(np.median(values))
+    higher = values[values > values.min()]
+    return median if median > values.min() or not len(higher) else float(higher.min())
+
+
+def bands(column: str, values: Floats, edges: Sequence[float]) -> Groups:
+    """The ranges between `edges` that hold a value. An edge belongs to the range above it."""
+    ordered = np.unique(edges)
+    texts = [format_number(edge, 6) for edge in ordered]
+    names = [f"< {texts[0]}", *(f"{a} to < {b}" for a, b in pairwise(texts)), f"≥ {texts[-1]}"]
+    used, codes = np.unique(np.searchsorted(ordered, values, side="right"), return_inverse=True)
+    return Groups(column, tuple(names[i] for i in used), codes, used.astype(np.float64), True)
+
+
+def equal_edges(values: Floats, count: int) -> list[float]:
+    """Edges for `count` groups of about equal size, rounded as they are shown."""
+    edges = np.quantile(values, np.arange(1, count) / count)
+    return [float(f"{edge:.6g}") for edge in edges]
+
+
+def strata_codes(frame: pd.DataFrame, names: Sequence[str]) -> Ints | None:
+    if not names:
+        return None
+    codes: Ints = frame.groupby(list(dict.fromkeys(names)), observed=True).ngroup().to_numpy()
+    return codes
+
+
+def patient_codes(sample: Sample) -> Ints:
+    """Each row's patient, numbered from 0."""
+    codes: Ints = pd.factorize(sample.ids)[0] if sample.intervals else np.arange(len(sample.data))
+    return codes
+
+
+def continued_rows(sample: Sample) -> Bools:
+    data = sample.data
+    continued = np.zeros(len(data), dtype=bool)
+    if sample.intervals and data.entry is not None:
+        patient = patient_codes(sample)
+        order = np.lexsort((data.time, patient))
+        earlier, later = order[:-1], order[1:]
+        joined = data.entry[later] == data.time[earlier]
+        continued[earlier] = joined & (patient[earlier] == patient[later])
+    return continued
+
+
+def repeated_events(sample: Sample) -> Iterator[str]:
+    """A warning if some patient has the event more than once."""
+    counts = np.bincount(patient_codes(sample)[sample.data.event])
+    if several := int(np.count_nonzero(counts > 1)):
+        yield (
+            f"{count_of(several, 'patient has', 'patients have')} more than one event. Events are "
+            "taken as independent, so the limits and p-values are too small."
+        )
+
+
+def _split(table: Table, group: str | None, settings: CurveSettings) -> Split | None:
+    if not group:
+        if settings.cut is not None:
+            problem = "A cut-point is given, but no measurement to cut."
+            raise InputError(problem, "Choose the group column.", setting="group")
+        return None
+    if settings.split or settings.cut is not None:
+        return settings.split or "cut"
+    return "filled" if kind_of(table, group) == "date" else "values"
+
+
+def _groups(sample: Sample, column: str | None, split: Split | None, cut: float | None) -> Groups:
+    if not column or split == "values":
+        return _by_value(sample, column, MAX_GROUPS, "group")
+    if split == "filled":
+        used, codes = np.unique(sample.frame[column].notna(), return_inverse=True)
+        return Groups(column, tuple("filled" if filled else "empty" for filled in used), codes)
+    values = sample.frame[column].to_numpy()
+    edges = equal_edges(values, 3 if split == "thirds" else 4) if cut is None else [cut]
+    found = bands(column, values, edges)
+    if len(found) == 1 and cut is not None:
+        low, high = format_number(values.min(), 6), format_number(values.max(), 6)
+        raise InputError(
+            f"Everyone has {found.describe(found.names[0])}, so the cut-point makes one group.",
+            f"Choose a cut-point above {low} and up to {high}."
+            if low != high
+            else "Choose another column.",
+            setting="cut",
+        )
+    return found
+
+
+def _by_value(sample: Sample, column: str | None, most: int, setting: str) -> Groups:
+    if not column:
+        return Groups("", (ALL,), np.zeros(len(sample.data), dtype=np.int64))
+    values = sample.frame[column].cat
+    if len(values.categories) > most:
+        raise InputError(
+            f"'{column}' has {len(values.categories):,} different values, and at most {most} "
+            f"{'panels' if setting == 'panels' else 'groups'} can be shown.",
+            "Choose a column with fewer values"
+            + (", or a cut-point if it is a measurement." if setting == "group" else "."),
+            setting=setting,
+        )
+    doses = pd.to_numeric(values.categories, errors="coerce").to_numpy(dtype=np.float64)
+    codes = values.codes.to_numpy(dtype=np.int64)
+    return Groups(
+        column, tuple(values.categories), codes, doses if np.isfinite(doses).all() else None
+    )

@@ -1,0 +1,46 @@
+"""What can be asked of survival curves."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ..intake.settings import FollowUpSettings
+from ..limits import MAX_RESAMPLES
+from ..settings import CommaList
+from .rank_tests import TestName
+
+Split = Literal["values", "cut", "thirds", "quarters", "filled"]
+Level = Annotated[float, Field(ge=0.5, le=0.9999, description="the confidence level")]
+
+
+class CurveSettings(FollowUpSettings):
+    group: str | None = Field(None, description="the column whose groups are compared")
+    split: Split | None = Field(
+        None, description="how the group column makes groups; by default, one for each value"
+    )
+    cut: float | None = Field(None, description="two groups: below this value, and from it up")
+    panels: str | None = Field(None, description="a second column, with a panel for each value")
+    strata: CommaList[str] = Field((), description="compare groups only within these strata")
+    competing: CommaList[str] = Field(
+        (), description="values of the event column that mean a competing cause"
+    )
+    test: TestName = Field("logrank", description="the test that the sentence quotes")
+    fh_p: float = Field(0, ge=0, le=10, description="Fleming–Harrington's stress on early times")
+    fh_q: float = Field(1, ge=0, le=10, description="Fleming–Harrington's stress on late times")
+    trend: bool | None = Field(
+        None, description="test for trend over the groups; by default, if they are numbers"
+    )
+    permutations: int | None = Field(
+        None,
+        ge=0,
+        le=MAX_RESAMPLES,
+        description="shuffles for permutation p-values; by default 2000 in a small sample",
+    )
+    seed: int = Field(1, ge=0, description="the seed for the shuffles")
+    at: CommaList[Annotated[float, Field(ge=0)]] = Field(
+        (), max_length=50, description="the times at which to give survival"
+    )
+    horizon: float | None = Field(None, gt=0, description="where the restricted mean stops")
+    level: Level = 0.95
+    until: float | None = Field(None, gt=0, description="where the time axis ends")
+    every: float | None = Field(None, gt=0, description="the interval between numbers at risk")
