@@ -7,6 +7,10 @@ What the reader learnt about a column stands in `table.details["columns"][name]`
     codes         the number behind each label, in a file that has value labels
     odd           the lines of each cell that was not a plain number or date, by its text
     suspects      numbers that look like codes for a missing value
+    missing_as    the spellings that were read as missing
+    date_order    the order in which its dates were read
+    notes         how it was read, in sentences
+    caution       a reason to distrust it
     question      the read setting that must be chosen before the column can be used, and why
 """
 
@@ -20,9 +24,9 @@ import pandas as pd
 from ..errors import InputError
 from ..table import Table
 from ..wording import count_of, list_of
-from .dates import from_serials
+from .cells.dates import from_serials
+from .cells.numerals import bound_of
 from .names import fold, name_key, natural_key, number_label
-from .numerals import bound_of
 from .settings import Kind
 
 
@@ -87,6 +91,12 @@ def numbers(table: Table, name: str, setting: str | None = None) -> pd.Series:
         return column.astype(np.float64)
     if codes := facts_of(table, column.name).get("codes"):
         return column.map(codes).astype(np.float64)
+    # Numbers with leading zeros are kept as text.
+    parsed = pd.to_numeric(column.cat.categories, errors="coerce").to_numpy(np.float64)
+    if np.isfinite(parsed).all():
+        return pd.Series(
+            np.append(parsed, np.nan)[column.cat.codes], column.index, name=column.name
+        )
     raise _wrong_kind(column, "number", setting)
 
 
@@ -96,7 +106,7 @@ def dates(table: Table, name: str, setting: str | None = None) -> pd.Series:
     if column.dtype.kind == "M":
         return column
     if column.isna().all():
-        return pd.Series(pd.NaT, column.index, "datetime64[us]", column.name)
+        return pd.Series(pd.NaT, column.index, "datetime64[ns]", column.name)
     if column.dtype.kind == "f" and (days := from_serials(column.to_numpy())) is not None:
         return pd.Series(days, column.index, name=column.name)
     raise _wrong_kind(column, "date", setting)
@@ -158,11 +168,18 @@ def bounds(table: Table, name: str) -> pd.Series:
     return sides.reindex(table.frame.index, fill_value=0)
 
 
+def notes_on(table: Table, names: Iterable[str]) -> tuple[str, ...]:
+    """How these columns were read, where that took a decision."""
+    own = dict.fromkeys(find_column(table, name) for name in names)
+    return tuple(note for name in own for note in facts_of(table, name).get("notes", ()))
+
+
 def cautions(table: Table, names: Iterable[str]) -> tuple[str, ...]:
     """Reasons to distrust the numbers in these columns."""
     found = []
     for name in dict.fromkeys(find_column(table, name) for name in names):
         column, facts = table.frame[name], facts_of(table, name)
+        found += [facts["caution"]] if "caution" in facts else []
         for code in facts.get("suspects", ()):
             if count := int((column == code).sum()):
                 found.append(
@@ -197,6 +214,8 @@ def _wrong_kind(column: pd.Series, kind: Kind, setting: str | None) -> InputErro
 def _as_text(values: pd.Index) -> pd.Index:
     if values.dtype.kind == "M":
         return values.astype(str)
+    if len(values) > 1000 and np.abs(values).max() < 1e15 and (values % 1 == 0).all():
+        return values.astype(np.int64).astype(str)
     return pd.Index([number_label(float(value)) for value in values.tolist()], dtype=object)
 
 

@@ -16,7 +16,7 @@ from .names import join_list, number_label, split_list
 from .units import DAYS
 
 _LOGARITHMS = {"log": np.log, "log2": np.log2, "log10": np.log10}
-_SPANS: dict[str, float] = {unit: days for unit, days in DAYS.items()}
+_SPANS: dict[str, float] = {str(unit): days for unit, days in DAYS.items()}
 _FORMS = (
     "Write NAME=years(FROM,TO), also with days, weeks or months; NAME=difference(FROM,TO); "
     "NAME=log(COL), also log2 or log10; or NAME=cut(COL,40,60)."

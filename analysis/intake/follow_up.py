@@ -9,8 +9,8 @@ import pandas as pd
 from ..errors import AmbiguityError, InputError
 from ..table import Table
 from ..wording import count_of
+from .cells.dates import typed_date
 from .columns import dates, find_column, kind_of, labels, numbers, odd_cells, quoted
-from .dates import typed_date
 from .events import read_events
 from .left_out import Ledger
 from .settings import FollowUpSettings, TimeUnit

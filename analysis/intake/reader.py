@@ -1,28 +1,172 @@
 """The one reader behind every page and command."""
 
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any, cast, get_args
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 
+from ..arrays import Ints
+from ..errors import InputError
 from ..table import Table
-from .settings import ReadSettings
+from .account import Account
+from .cells.column import Column
+from .cells.dates import plausible
+from .cells.kinds import Typist
+from .columns import find_column
+from .files.decoding import as_utf8
+from .files.delimited import read_delimited
+from .files.formats import FORMATS, format_of
+from .files.grid import Grid
+from .files.markup import is_markup, read_markup
+from .files.typed import read_typed
+from .header import unique_names
+from .layout import find_body
+from .names import number_label
+from .settings import Kind, ReadSettings
+
+_WORKBOOKS = ("xlsx", "xlsb", "xls", "ods")
 
 
 def read_table(
     path: str | Path, settings: ReadSettings | None = None, *, name: str | None = None
 ) -> Table:
-    return table_from_frame(pd.read_csv(path), name or Path(path).name)
+    """Read a file as it was saved. `name` is what the user calls it, if not the path's own name."""
+    path, settings = Path(path), settings or ReadSettings()
+    name = path.name if name is None else name
+    account = Account(format_of(path))
+    account.say(f"The file is read as {FORMATS[account.format]}.", routine=True)
+    if settings.sheet is not None and account.format not in _WORKBOOKS:
+        problem = f"The file is {FORMATS[account.format]}, which has no sheets."
+        raise InputError(problem, "Do not choose one.", setting="sheet")
+    if account.format not in ("text", *_WORKBOOKS):
+        frame, facts = read_typed(path, account.format, settings.encoding)
+        return _from_typed(frame, name, settings, account, facts, first_line=1)
+    body = find_body(_grid(path, settings, account), settings, account)
+    typist = _typist(body.cells, settings, account)
+    columns = []
+    for key in list(body.cells):
+        columns.append(
+            Column(key, body.lines, {"unit": body.units[key]} if key in body.units else {})
+        )
+        typist.add_text(columns[-1], body.cells.pop(key))
+    return _table(typist, columns, body.lines, name)
 
 
 def table_from_frame(frame: pd.DataFrame, name: str = "") -> Table:
-    typed = {}
-    for key, column in frame.items():
-        if column.dtype.kind in "fiu":
-            typed[str(key)] = column.astype(float)
-        elif column.dtype.kind == "M":
-            typed[str(key)] = column
-        elif column.dropna().astype(str).str.fullmatch(r"\d{4}-\d\d-\d\d").all():
-            typed[str(key)] = pd.to_datetime(column)
-        else:
-            typed[str(key)] = column.map(str, na_action="ignore").astype("category")
-    return Table(pd.DataFrame(typed).set_axis(pd.RangeIndex(2, len(frame) + 2, name="line")), name)
+    """A data frame as a table. Its first row is line 2, as it would be in a CSV file."""
+    return _from_typed(frame, name, ReadSettings(), Account(), {}, first_line=2)
+
+
+def _grid(path: Path, settings: ReadSettings, account: Account) -> Grid:
+    if account.format in _WORKBOOKS:
+        from .files.workbooks import read_workbook
+
+        return read_workbook(path, settings.sheet, account)
+    content = as_utf8(path.read_bytes(), settings.encoding, account)
+    if is_markup(content):
+        account.format = "markup"
+        return read_markup(content)
+    return read_delimited(content, settings.separator, account)
+
+
+def _from_typed(
+    frame: pd.DataFrame,
+    name: str,
+    settings: ReadSettings,
+    account: Account,
+    facts: Mapping[str, Mapping[str, Any]],
+    first_line: int,
+) -> Table:
+    if frame.empty and account.format != "table":
+        raise InputError("The file has no rows.", "Check that all of it was saved.")
+    lines = np.arange(first_line, first_line + len(frame))
+    names = unique_names([str(key) for key in frame.columns])
+    typist = _typist(names, settings, account)
+    columns = []
+    for key, (own, values) in zip(names, frame.items(), strict=True):
+        columns.append(Column(key, lines, dict(facts.get(own, {}))))
+        _add(typist, columns[-1], values)
+    return _table(typist, columns, lines, name)
+
+
+def _add(typist: Typist, column: Column, values: pd.Series) -> None:
+    kind = typist.kinds.get(column.name)
+    if "value_labels" in column.facts and kind != "number":
+        values = _labelled(column, values, typist.codes[column.name])
+    if isinstance(values.dtype, pd.CategoricalDtype) and values.cat.ordered:
+        column.facts["levels"] = [_text(level) for level in values.cat.categories]
+    if values.dtype.kind == "M" and kind is None:
+        moments = plausible(values.dt.tz_localize(None).to_numpy())
+        if np.isnat(moments).sum() == values.isna().sum():
+            return typist.add_typed(column, moments)
+    if values.dtype.kind == "m":
+        values, column.facts["unit"] = values / pd.Timedelta(days=1), "days"
+    if values.dtype.kind in "fiu" and kind != "text":
+        numbers = values.to_numpy(np.float64, na_value=np.nan)
+        too_long = values.dtype.kind != "f" and (np.abs(numbers) > 2**53).any()
+        if not (too_long or np.isinf(numbers).any()):
+            return typist.add_numbers(column, numbers)
+    try:
+        codes, distinct = pd.factorize(values)
+    except TypeError:
+        codes, distinct = pd.factorize(values.astype(str))
+    texts = pa.array([*map(_text, distinct), ""], pa.string())
+    cells = pa.chunked_array([texts.take(np.where(codes < 0, len(distinct), codes))])
+    return typist.add_text(column, cells, labels="codes" in column.facts)
+
+
+def _labelled(column: Column, values: pd.Series, missing: list[str]) -> pd.Series:
+    """The value labels in place of the codes, unless most values have none and so are amounts."""
+    labels = column.facts.pop("value_labels")
+    present = {_text(value): value for value in sorted(values.dropna().unique())}
+    present = {code: value for code, value in present.items() if code and code not in missing}
+    if 2 * len(present.keys() & labels.keys()) <= len(present):
+        if named := [f"{code} is '{labels[code]}'" for code in present if code in labels]:
+            column.facts["caution"] = (
+                f"In '{column.name}' the file says that {', '.join(named[:5])}. Such codes are "
+                "used as numbers until they are named as missing codes."
+            )
+        return values
+    uses = Counter(labels.get(code) for code in present)
+    words = {
+        value: f"{labels[code]} ({code})"
+        if code in labels and uses[labels[code]] > 1
+        else labels.get(code, code)
+        for code, value in present.items()
+    }
+    if values.dtype.kind in "fiu" or not any(isinstance(value, str) for value in words):
+        column.facts["codes"] = {word: float(value) for value, word in words.items()}
+    column.facts["levels"] = list(words.values())
+    return values.map(words)
+
+
+def _text(value: Any) -> str:
+    return number_label(float(value)) if isinstance(value, float | np.floating) else str(value)
+
+
+def _typist(names: Iterable[str], settings: ReadSettings, account: Account) -> Typist:
+    header = Table(pd.DataFrame(columns=list(names)))
+    kinds: dict[str, Kind] = {}
+    for text in settings.column_kind:
+        name, _, kind = (part.strip() for part in text.rpartition("="))
+        if kind not in get_args(Kind):
+            remedy = "Write COL=number, COL=date or COL=text."
+            raise InputError(f"'{text}' names no kind of column.", remedy, setting="column_kind")
+        kinds[find_column(header, name, "column_kind")] = cast(Kind, kind)
+    codes: dict[str, list[str]] = {name: [] for name in header.frame}
+    for text in settings.missing_codes:
+        name, _, code = (part.strip() for part in text.rpartition("="))
+        for each in [find_column(header, name, "missing_codes")] if name else codes:
+            codes[each].append(code)
+    return Typist(settings, account, kinds, codes, account.format not in ("text", "markup"))
+
+
+def _table(typist: Typist, columns: list[Column], lines: Ints, name: str) -> Table:
+    frame = pd.DataFrame(typist.finish(), index=pd.Index(lines, name="line"), copy=False)
+    facts = {column.name: column.facts for column in columns if column.facts}
+    account = typist.account
+    return Table(frame, name, tuple(account.notes), {**account.details(), "columns": facts})

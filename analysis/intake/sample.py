@@ -152,7 +152,9 @@ def _build(table: Table, settings: FollowUpSettings, wanted: _Wanted) -> Sample:
     if ids is not None and data.entry is not None:
         refuse_overlap(ids, data.entry, data.time)
     causes = found.get("cause", pd.Series("event", found.index, "category"))
-    warnings = columns.cautions(rows, [*settings.time, *wanted.numbers, *wanted.times])
+    used = [name for _, name in cells]
+    amounts = [name for (_, name), column in cells.items() if column.dtype.kind in "fM"]
+    warnings = columns.cautions(rows, amounts)
     if len(unusable) > _MANY_LEFT_OUT * (total := len(unusable) + len(data)):
         warnings += (f"{len(unusable):,} of {total:,} rows cannot be used; the notes say why.",)
     return Sample(
@@ -166,7 +168,12 @@ def _build(table: Table, settings: FollowUpSettings, wanted: _Wanted) -> Sample:
         unit=follow_up.unit,
         time_label=_time_label(rows, settings, follow_up.unit),
         left_out=combine(selection.left_out, unusable),
-        notes=(*selection.notes, *follow_up.notes, *describe(unusable)),
+        notes=(
+            *selection.notes,
+            *columns.notes_on(rows, used),
+            *follow_up.notes,
+            *describe(unusable),
+        ),
         warnings=warnings,
         patients=len(data) if ids is None else ids.cat.codes.nunique(),
     )

@@ -8,6 +8,8 @@ import pandas as pd
 
 from ..errors import InputError
 from ..table import Memo, Table
+from .cells.dates import typed_date
+from .cells.numerals import typed_number
 from .columns import (
     dates,
     facts_of,
@@ -19,11 +21,9 @@ from .columns import (
     numbers,
     quoted,
 )
-from .dates import typed_date
 from .derived import Recipe
-from .left_out import Ledger, describe
+from .left_out import Ledger, combine, describe
 from .names import fold, split_list
-from .numerals import typed_number
 from .settings import TableSettings
 
 COMPARISONS = {
@@ -117,7 +117,9 @@ def _select(table: Table, conditions: tuple[str, ...]) -> Selection:
         problem = f"No row meets {quoted(conditions)}."
         raise InputError(problem, "Loosen or remove a filter.", setting="where")
     frame = table.frame if ledger.kept.all() else table.frame[ledger.kept]
-    left_out = ledger.frame()
+    faulty = table.details.get("faulty", {}).items()
+    unread = [pd.DataFrame({"line": lines, "reason": why, "value": ""}) for why, lines in faulty]
+    left_out = combine(*unread, ledger.frame())
     notes = (*table.notes, *describe(left_out))
     return Selection(replace(table, frame=frame, memo=Memo(24)), left_out, notes)
 

@@ -25,3 +25,10 @@ def guess_unit(name: str) -> TimeUnit | None:
     words = set(words_of(name))
     found = [unit for unit, spellings in _WORDS.items() if words & set(spellings.split())]
     return found[0] if len(found) == 1 else None
+
+
+def typed_unit(text: str) -> TimeUnit | None:
+    """The unit of time that follows a number, as in "54 yrs" or "12d"."""
+    letters: dict[str, TimeUnit] = {"h": "hours", "d": "days", "w": "weeks", "y": "years"}
+    letters["yo"] = "years"
+    return None if "/" in text else letters.get(text.lower()) or guess_unit(text)

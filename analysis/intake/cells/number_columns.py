@@ -1,0 +1,193 @@
+"""A column of numbers: its decimal mark, its unit, its limits and its suspicious codes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...arrays import Bools, Floats
+from ...wording import count_of
+from ..meanings import is_id_name, is_measure_name
+from ..names import number_label, words_of
+from ..settings import DecimalMark
+from ..units import DAYS, guess_unit, typed_unit
+from .column import Column, Distinct
+from .numerals import DOUBTFUL_POINT, Numerals, is_unit, read_numerals
+from .values import PLAINLY_MISSING
+
+_CODES = (-9999, -999, -99, -88, -9, -1, 9, 99, 99.9, 777, 888, 999, 999.9, 8888, 9999, 99999)
+# A float holds no more digits than this.
+_LONG_ID = 1e15
+
+
+def plain_numbers(cells: pa.ChunkedArray) -> Floats | None:
+    """The quick way, for a column in which nothing needs a decision."""
+    try:
+        for part in (cells[:1000], cells):
+            blank = pc.is_in(part, pa.array(PLAINLY_MISSING))
+            filled = pc.if_else(blank, None, part) if pc.any(blank).as_py() else part
+            values: Floats = pc.cast(filled, pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        return None
+    if (np.abs(values) >= _LONG_ID).any():
+        return None
+    padded = pc.and_(pc.starts_with(cells, "0"), pa.array(values >= 1))
+    if pc.any(padded).as_py():
+        return None
+    if shows_decimal_point(cells) or not pc.any(pc.match_substring(cells, ".")).as_py():
+        return values
+    return None
+
+
+def shows_decimal_point(cells: pa.ChunkedArray) -> bool:
+    top = cells[:5000]
+    return bool(
+        pc.any(
+            pc.and_not(pc.match_substring(top, "."), pc.match_substring_regex(top, DOUBTFUL_POINT))
+        ).as_py()
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class NumberColumn:
+    """`usable` marks the texts that are numbers, and `scale` puts each in the column's unit."""
+
+    column: Column
+    distinct: Distinct
+    numerals: Numerals
+    usable: Bools
+    scale: Floats
+    unit: str
+
+    @classmethod
+    def of(cls, column: Column, distinct: Distinct) -> "NumberColumn":
+        numerals = read_numerals(distinct.texts)
+        scale, unit = _common_unit(column, distinct, numerals)
+        return cls(column, distinct, numerals, numerals.readable & ~np.isnan(scale), scale, unit)
+
+    def fits(self, filled: Bools) -> bool:
+        """Whether these are numbers with some stray text, and not labels with some digits."""
+        name, distinct = self.column.name, self.distinct
+        stray = filled & ~self.usable
+        if distinct.matching("^[0-9]{16,}$").any() or (stray.any() and is_id_name(name)):
+            return False
+        if distinct.matching("^0[0-9]+$").any() and not is_measure_name(name):
+            return False
+        exact = filled & self.usable & (self.numerals.bound == 0)
+        share = distinct.rows(stray) / distinct.rows(filled)
+        return bool(exact.any() and (share <= 0.1 or (share < 0.5 and exact.sum() > stray.sum())))
+
+    @property
+    def marks(self) -> set[DecimalMark]:
+        """The decimal marks that some cell proves."""
+        proof: dict[DecimalMark, Floats] = {
+            "point": self.numerals.by_comma,
+            "comma": self.numerals.by_point,
+        }
+        return {mark for mark, other in proof.items() if np.isnan(other[self.usable]).any()}
+
+    def values(
+        self, chosen: DecimalMark | None, elsewhere: set[DecimalMark], points: bool, stored: bool
+    ) -> Floats | None:
+        """A number for each text, or None after asking which the decimal mark is.
+
+        Args:
+            elsewhere: the marks that the file's other columns prove.
+            points: with no proof against it, "1.234" has a decimal point.
+            stored: it has one whatever the proof, because a workbook stored it as a number.
+        """
+        numerals, doubtful = self.numerals, self.usable & self.numerals.doubtful
+        marks = (
+            {chosen} if chosen else (self.marks - {"point"} if stored else self.marks) or elsewhere
+        )
+        has_comma = self.distinct.matching(",")
+        doubtful &= has_comma | (not stored)
+        if len(marks) != 1 and doubtful.any():
+            if (doubtful & has_comma).any() or not (points or "point" in marks):
+                self._ask(int(doubtful.argmax()))
+                return None
+            marks = {"point"}
+        first = np.where(doubtful & (marks == {"comma"}), numerals.by_comma, numerals.by_point)
+        if doubtful.any() and (marks == {"comma"} or (doubtful & has_comma).any()):
+            at = int(doubtful.argmax())
+            example = f"'{self.distinct.texts[at]}' is read as {number_label(first[at])}"
+            self.column.note(f"In '{self.column.name}', {example}.")
+        if self.unit:
+            self.column.facts["unit"] = self.unit
+        if converted := self.distinct.rows(self.usable & (self.scale != 1)):
+            cells = count_of(converted, "cell is", "cells are")
+            self.column.note(f"In '{self.column.name}', {cells} converted to {self.unit}.")
+        return np.where(np.isnan(first), numerals.by_comma, first) * self.scale
+
+    def _ask(self, at: int) -> None:
+        text = self.distinct.texts[at].as_py()
+        point, comma = (
+            number_label(each[at]) for each in (self.numerals.by_point, self.numerals.by_comma)
+        )
+        line = self.column.lines[(self.distinct.at == at).argmax()]
+        self.column.ask(
+            "decimal",
+            f"In column '{self.column.name}', '{text}' on line {line} could be {point} or {comma}.",
+            "Choose whether the file's decimal mark is a point or a comma.",
+            {"point": f"{text} means {point}", "comma": f"{text} means {comma}"},
+        )
+
+
+def _common_unit(column: Column, distinct: Distinct, numerals: Numerals) -> tuple[Floats, str]:
+    """The unit of most cells, and a factor for each text: NaN where it is in some other unit."""
+    coded = pc.dictionary_encode(numerals.unit)
+    typed, at = coded.dictionary.to_pylist(), coded.indices.to_numpy()
+    units = np.array([typed_unit(unit) or unit.lower().replace("μ", "µ") for unit in typed], object)
+    rows = np.bincount(at, distinct.counts * numerals.readable, len(typed))
+    spaced = np.bincount(at, distinct.matching(" [^0-9]+$"), len(typed))
+    known = np.array([is_unit(unit) for unit in typed]) | (spaced >= 5)
+    factors = np.where(units == "", 1.0, np.nan)
+    if not rows[known].any():
+        return factors[at], ""
+    top = max(np.flatnonzero(known), key=lambda one: rows[units == units[one]].sum())
+    unit = units[top]
+    if unit in DAYS:
+        stated = guess_unit(f"{column.name} {column.facts.get('unit', '')}")
+        if not stated and rows[units == ""].sum() > rows[known].sum():
+            # "6 months" among bare numbers is most likely not in their unit.
+            stated = "years" if "age" in words_of(column.name) else None
+            if not stated:
+                return factors[at], ""
+        unit = stated or unit
+        for one, each in enumerate(units):
+            factors[one] = DAYS[each] / DAYS[unit] if each in DAYS else factors[one]
+        return factors[at], unit
+    bare = numerals.by_point[(units == "")[at] & numerals.readable]
+    factors[units == unit] = 1
+    scale = factors[at]
+    if rows[units == ""].sum() > rows[known].sum() and not np.isnan(bare).all():
+        # So is "1.7 m" among heights of about 170.
+        low, high = np.nanmin(bare) / 2, np.nanmax(bare) * 2
+        scale[(units == unit)[at] & ((numerals.by_point < low) | (numerals.by_point > high))] = (
+            np.nan
+        )
+    return scale, typed[top]
+
+
+def suspects(values: Floats) -> list[float]:
+    """Codes such as 999 and −99 that lie far from the other values, or pile up among them."""
+    values = values[~np.isnan(values)]
+    if len(values) < 5:
+        return []
+    low, high = values.min(), values.max()
+    counts = {code: np.count_nonzero(values == code) for code in _CODES if low <= code <= high}
+    present = [code for code, count in counts.items() if count]
+    rest = values[~np.isin(values, present)] if present else values[:0]
+    if not len(rest):
+        return []
+    low, high, found = rest.min(), rest.max(), []
+    for code in present:
+        if code in (-1, 9):
+            far = low >= 0 and high > 1 if code < 0 else high <= 4 and low >= 0
+        else:
+            far = code < 0 <= low or max(code - high, low - code) > (high - low) / 2
+        near = np.count_nonzero(np.abs(rest - code) <= 5) if abs(code) >= 99 else len(rest)
+        if far or counts[code] >= 3 * near + 4:
+            found.append(float(code))
+    return found

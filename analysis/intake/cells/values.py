@@ -1,0 +1,40 @@
+"""Telling, from one cell alone, whether it holds a value, a word or nothing."""
+
+import re
+
+from .dates import is_date
+from .numerals import is_number
+
+_ABSENT = {
+    *("", ".", "..", "...", "?", "??", "???", "--", "---", "—", "–", "-", "\\n"),
+    *("na", "n/a", "n.a.", "n.a", "n\\a", "nan", "nat", "null", "missing", "blank", "empty"),
+    *("unknown", "unk", "nk", "n/k", "n.k.", "n/d", "n.d.", "no data", "k.a.", "k. a."),
+    *("#n/a", "#na", "#nv", "#null!", "#value!", "#div/0!", "#ref!", "#num!", "#name?", "#wert!"),
+    *("unbekannt", "inconnu", "manquant", "desconocido", "onbekend", "unavailable"),
+    *(
+        f"not {word}"
+        for word in ("available", "applicable", "known", "recorded", "reported", "done", "stated")
+    ),
+    *("not evaluated", "not assessed", "not measured", "not tested"),
+}
+# Among words these can be answers.
+_ABSENT_AMONG_VALUES = {"none", "nil", "nd", "nr", "ne", "x", "*", "/", "_", "pending", "nc", "tbd"}
+_LONGEST = 40
+
+PLAINLY_MISSING = ("", "NA")
+
+
+def is_missing(cell: str, among_values: bool = False) -> bool:
+    if len(cell) > _LONGEST:
+        return False
+    word = cell.lower().strip("[]()<>' ")
+    if not word:
+        return not cell.strip("[]() ")
+    if word in _ABSENT or re.fullmatch(r"\[[A-Z][a-z]{3,}( [A-Za-z]+)*\]|\.[a-z]", cell):
+        return True
+    return among_values and word in _ABSENT_AMONG_VALUES
+
+
+def is_value(cell: str) -> bool:
+    """Whether it is a number or a date."""
+    return len(cell) <= _LONGEST and (is_number(cell) or is_date(cell))

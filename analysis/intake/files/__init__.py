@@ -1,0 +1,1 @@
+"""Each file format, opened as a grid of text or as typed columns."""

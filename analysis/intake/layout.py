@@ -1,0 +1,264 @@
+"""Which rows of a grid are the table: not its titles, totals, footnotes or broken lines."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..arrays import Bools, Ints
+from ..errors import InputError
+from ..wording import count_of
+from .account import Account
+from .cells.values import is_missing, is_value
+from .files.formats import empty, not_a_table
+from .files.grid import Grid
+from .header import Header, Row, Shape, find_header, is_comment, unique_names
+from .names import fold
+from .settings import ReadSettings
+
+_TOP, _BOTTOM = 150, 40
+_SUMMARY = re.compile(
+    r"((grand|sub) ?-?)?totals?\b.*|(sum|summe|gesamt|insgesamt|totaal|totale|somme|suma|mean|"
+    r"average|avg|median|mittelwert|moyenne|sd|std|stdev|min|max|minimum|maximum|count|n|overall)"
+    r"( ?[:=(].*)?"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """The table's own cells, by column name."""
+
+    cells: dict[str, pa.ChunkedArray]
+    units: dict[str, str]
+    lines: Ints
+
+
+def find_body(grid: Grid, settings: ReadSettings, account: Account) -> Body:
+    blank = _rows_like(grid, [""] * len(grid.columns))
+    if blank.all():
+        raise empty()
+    start = int(blank.argmin())
+    top = grid.rows(0, start + _TOP + (settings.header_line or 0))
+    shape = Shape.of(top)
+    if not shape.valued and (shape.used < 2 or _is_ragged(grid.widths[~blank])):
+        raise not_a_table("running text")
+    header = _header(grid, top, shape, settings, account)
+    kept = ~blank & (np.arange(len(grid)) >= header.body)
+    if settings.last_line:
+        kept &= grid.lines <= settings.last_line
+    else:
+        _drop_footer(grid, kept, shape, account)
+    _drop_interruptions(
+        grid, kept, top[header.at] if header.at is not None else None, shape, account
+    )
+    if not kept.any():
+        problem = "The file has column names but no rows under them."
+        raise InputError(problem, "Check that all of it was saved, and which lines are read.")
+    if account.format == "text":
+        _drop_broken(grid, kept, header, account)
+    rows = np.flatnonzero(kept)
+    account.read |= {"first_line": int(grid.lines[rows[0]]), "last_line": int(grid.lines[rows[-1]])}
+    whole = rows[-1] - rows[0] + 1 == len(rows)
+    columns = [
+        each[rows[0] : rows[-1] + 1] if whole else each.filter(kept) for each in grid.columns
+    ]
+    used = [at for at, name in enumerate(header.names) if name or not _is_blank(columns[at]).all()]
+    names = unique_names([header.names[at] for at in used])
+    if renamed := [
+        new
+        for at, new in zip(used, names, strict=True)
+        if new != " ".join(header.names[at].split())
+    ]:
+        count = count_of(len(renamed), "column has", "columns have")
+        account.say(f"{count} an empty or repeated name, as '{renamed[0]}' had.", routine=True)
+    units = header.units or [""] * len(columns)
+    return Body(
+        {name: columns[at] for at, name in zip(used, names, strict=True)},
+        {
+            name: units[at]
+            for at, name in zip(used, names, strict=True)
+            if not is_missing(units[at])
+        },
+        grid.lines[rows],
+    )
+
+
+def _header(
+    grid: Grid, top: list[Row], shape: Shape, settings: ReadSettings, account: Account
+) -> Header:
+    if settings.header_line == 0:
+        header = Header(None, 0, [""] * len(grid.columns))
+    elif settings.header_line:
+        at = int(np.searchsorted(grid.lines, settings.header_line))
+        if at >= len(top):
+            problem = f"The file has no line {settings.header_line}."
+            raise InputError(problem, "Choose an earlier line.", setting="header_line")
+        header = find_header(top, shape, at)
+    else:
+        header = find_header(_with_row_names(grid, top), shape)
+    if settings.first_line:
+        first = int(np.searchsorted(grid.lines, settings.first_line))
+        header.body = max(first, 0 if header.at is None else header.at + 1)
+    if header.at is None:
+        account.read["header_line"] = 0
+        account.say("No line holds column names, so the columns are numbered.", "header_line")
+        return header
+    line = account.read["header_line"] = int(grid.lines[header.at])
+    above = sum(map(any, top[: header.at]))
+    skipped = f", under {count_of(above, 'line')} of titles or comments" if above else ""
+    account.say(f"The column names are on line {line}{skipped}.", "header_line", routine=not above)
+    if more := sum(map(any, top[header.at + 1 : header.body])):
+        lines = count_of(more, "line under the names is", "lines under the names are")
+        account.say(f"{lines} taken as units or more names, not as data.", "first_line")
+    return header
+
+
+def _with_row_names(grid: Grid, top: list[Row]) -> list[Row]:
+    """R's `write.table` gives no name to its first column, which numbers the rows."""
+    widths = grid.widths[: len(top)]
+    firsts = [row[0] for row in top[1:]]
+    if len(top) > 2 and (widths[1:] == widths[0] + 1).all() and any(row[-1] for row in top[1:]):
+        counted = all(cell.isdigit() for cell in firsts) and firsts == sorted(firsts, key=int)
+        if len(set(firsts)) == len(firsts) and (counted or not any(map(is_value, firsts))):
+            return [["", *top[0][:-1]], *top[1:]]
+    return top
+
+
+def _drop_footer(grid: Grid, kept: Bools, shape: Shape, account: Account) -> None:
+    rows = np.flatnonzero(kept)[1:][-_BOTTOM:]
+    dropped = []
+    for at in rows[::-1]:
+        row = grid.rows(at, at + 1)[0]
+        # Whether a blank line stands just above this row or above the few that lead up to it.
+        apart = not kept[max(rows[0], at - 5) : at].all()
+        if not (
+            _is_summary(grid, at, row)
+            or _is_footnote(row, shape, apart)
+            or _is_sum(grid, kept, at, row, shape)
+        ):
+            break
+        kept[at] = False
+        dropped.append(int(grid.lines[at]))
+    if dropped:
+        lines = (
+            f"Lines {dropped[-1]} to {dropped[0]} are" if dropped[1:] else f"Line {dropped[0]} is"
+        )
+        account.say(f"{lines} taken as totals or footnotes, not as data.", "last_line")
+
+
+def _is_summary(grid: Grid, at: int, row: Row) -> bool:
+    """A row that starts with "Total" or "Mean", unless that is a value of its column."""
+    column, label = next((column, cell) for column, cell in enumerate(row) if cell)
+    if not _SUMMARY.fullmatch(fold(label)):
+        return False
+    above = pc.utf8_trim_whitespace(grid.columns[column][:at])
+    same = pc.sum(pc.equal(above, label)).as_py() or 0
+    return not same or 2 * sum(map(is_value, above[-20:].to_pylist())) > min(at, 20)
+
+
+def _is_footnote(row: Row, shape: Shape, apart: bool) -> bool:
+    values, words = shape.count(row)
+    cells = [cell for cell in row if cell]
+    if is_value(cells[0]) or is_missing(cells[0]):
+        return False
+    prose = " " in cells[0] or not cells[0][0].isalnum() or cells[0][-1] in ":="
+    sparse = len(cells) <= max(1, shape.used / 2)
+    if not values:
+        return shape.used > 1 and (
+            (words > 0 and bool(prose or apart or sparse)) or (prose and sparse)
+        )
+    return prose and (cells[0][-1] in ":=" or (apart and words > 0 and len(cells) < shape.used))
+
+
+def _is_sum(grid: Grid, kept: Bools, at: int, row: Row, shape: Shape) -> bool:
+    """A row with no label and no id, in which some number is the sum of those above it."""
+    if row[0] or kept[:at].sum() < 5:
+        return False
+    for column in shape.valued:
+        if re.fullmatch(r"[0-9]+(\.[0-9]+)?", row[column]):
+            cells = grid.columns[column][:at].filter(kept[:at])
+            cells = cells.filter(pc.match_substring_regex(cells, r"^-?[0-9]+(\.[0-9]+)?$"))
+            above = pc.cast(cells, pa.float64()).to_numpy()
+            if np.count_nonzero(above) >= 5 and np.isclose(above.sum(), float(row[column])):
+                return True
+    return False
+
+
+def _drop_interruptions(
+    grid: Grid, kept: Bools, names: Row | None, shape: Shape, account: Account
+) -> None:
+    """The names again after a page break, comments and subtotals."""
+    first = grid.columns[0]
+    between = _rows_like(grid, names) if names else np.zeros(len(grid), dtype=bool)
+    pattern = r"(?i)^(#|//|(sub ?-?|grand )?total\b)" if 0 in shape.valued else "^(#|//) "
+    odd = np.flatnonzero(np.asarray(pc.ascii_is_decimal(first)) == 0)
+    marked = odd[np.asarray(pc.match_substring_regex(first.take(odd), pattern))]
+    for at in marked[kept[marked]][:1000]:
+        row = grid.rows(at, at + 1)[0]
+        between[at] = not shape.count(row)[0] if is_comment(row) else row[0][0] not in "#/"
+    if count := int((between & kept).sum()):
+        lines = count_of(count, "line within the table is", "lines within the table are")
+        first_line = grid.lines[(between & kept).argmax()]
+        account.say(
+            f"{lines} skipped as repeated names, comments or totals, from line {first_line}."
+        )
+        kept &= ~between
+
+
+def _drop_broken(grid: Grid, kept: Bools, header: Header, account: Account) -> None:
+    """In a row with too many or too few cells, a value may stand in the wrong column."""
+    usual = int(np.bincount(grid.widths[kept]).argmax())
+    named = max((at + 1 for at, name in enumerate(header.names) if name), default=usual)
+    width = usual if header.at is None else max(named, int(grid.widths[header.at]))
+    long = np.zeros(len(grid), dtype=bool)
+    for column in grid.columns[width:]:
+        long |= kept & ~_is_blank(column)
+    short = kept & (grid.widths < min(named, width))
+    if long.sum() > max(1, kept.sum() / 10) or long.sum() == kept.sum():
+        at = long.argmax()
+        raise InputError(
+            f"Line {grid.lines[at]} has {grid.widths[at]} cells for {width} column names, and "
+            f"{count_of(int(long.sum()), 'line')} in all have too many.",
+            "Check the separator. A cell that holds it, as a decimal comma may, needs quotes.",
+            setting="separator",
+        )
+    if grid.unfinished and short[-1] and short.sum() == 1:
+        raise InputError(
+            f"The file seems cut short: its last line, {grid.lines[-1]}, has {grid.widths[-1]} of "
+            f"{width} cells.",
+            f"Save or copy it again, or read only as far as line {grid.lines[-1] - 1}.",
+            setting="last_line",
+        )
+    # Some programs leave off the empty cells that end a row. Then no full row ends with one.
+    if short.any() and not (kept & ~short & _is_blank(grid.columns[named - 1])).any():
+        lines = count_of(int(short.sum()), "line ends", "lines end")
+        first = grid.lines[short.argmax()]
+        account.say(f"{lines} early, first line {first}. The last cells are taken as empty.")
+        short[:] = False
+    for faulty, reason in ((long, "more"), (short, "fewer")):
+        if faulty.any():
+            account.faulty[f"the line has {reason} cells than there are columns"] = grid.lines[
+                faulty
+            ].tolist()
+            kept &= ~faulty
+
+
+def _is_ragged(widths: Ints) -> bool:
+    return bool(np.bincount(widths).max() < 0.8 * len(widths))
+
+
+def _is_blank(cells: pa.ChunkedArray) -> Bools:
+    return np.asarray(pc.equal(pc.utf8_trim_whitespace(cells), ""))
+
+
+def _rows_like(grid: Grid, row: Row) -> Bools:
+    """The rows that hold just these cells. Each column is looked at only where the last agreed."""
+    same = np.ones(len(grid), dtype=bool)
+    for column, cell in zip(grid.columns, row, strict=True):
+        cells = column if same.all() else column.filter(same)
+        same[same] = np.asarray(pc.equal(pc.utf8_trim_whitespace(cells), cell))
+        if not same.any():
+            break
+    return same
