@@ -80,8 +80,12 @@ class Config(BaseModel):
         except ValidationError as invalid:
             fault = invalid.errors()[0]
             rule = str(fault.get("ctx", {}).get("error") or fault["msg"])
+            name = str(fault["loc"][0])
+            shown = (
+                "used" if name == "redis_url" else repr(fault["input"])
+            )  # it can hold a password
             raise InputError(
-                f"{variable_of(str(fault['loc'][0]))} cannot be {fault['input']!r}.",
+                f"{variable_of(name)} cannot be {shown}.",
                 f"{rule[0].upper()}{rule[1:].replace('nput should', 't should')}.",
             ) from None
         if config.user_header and not config.trusted_proxies:
@@ -98,6 +102,13 @@ class Config(BaseModel):
         if not all(re.fullmatch(r"[\w~-][\w.~-]*", part, re.ASCII) for part in parts):
             raise ValueError("give a plain path, such as /centilia/")
         return "/".join(["", *parts, ""])
+
+    @field_validator("redis_url")
+    @classmethod
+    def _of_redis(cls, url: SecretStr | None) -> SecretStr | None:
+        if url and not url.get_secret_value().startswith(("redis://", "rediss://")):
+            raise ValueError("start it with redis:// or rediss://")
+        return url
 
     @field_validator("data_dir")
     @classmethod

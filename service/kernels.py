@@ -2,11 +2,31 @@
 
 import threading
 
+from numba.core import event
+
 from ..analysis.catalogue import analyses
 from . import files
 from .config import Config
 from .logs import log, start_logging
 from .processes import follow_parent, start_module, stop_process
+
+
+class _NotCachedError(BaseException):
+    pass
+
+
+class _CacheOnly(event.Listener):  # type: ignore[misc]
+    """Stops the thread that made it from compiling."""
+
+    def __init__(self) -> None:
+        self._thread = threading.get_ident()
+
+    def on_start(self, started: object) -> None:
+        if threading.get_ident() == self._thread:
+            raise _NotCachedError
+
+    def on_end(self, ended: object) -> None:
+        pass
 
 
 def compile_kernels() -> list[str]:
@@ -23,16 +43,30 @@ def compile_kernels() -> list[str]:
     return failed
 
 
+def load_kernels() -> bool:
+    """Load kernels from the cache, as far as the first that is not there. True if all were."""
+    try:
+        with event.install_listener("numba:compile", _CacheOnly()):
+            compile_kernels()
+    except _NotCachedError:
+        return False
+    return True
+
+
 def load_in_background(config: Config) -> None:
     """Compiling holds the GIL, so a child fills the cache and this process only loads from it."""
 
     def prepare() -> None:
+        if load_kernels():
+            return
         with files.lock_on(config.data_dir / "locks" / "kernels").acquire(poll_interval=0.5):
-            child = start_module("kernels", config)
-            child.wait()
-            stop_process(child)
+            if not load_kernels():
+                child = start_module("kernels", config)
+                child.wait()
+                stop_process(child)
         compile_kernels()
 
+    list(analyses())  # imported here, since two threads that import at once can deadlock
     threading.Thread(target=prepare, name="kernels", daemon=True).start()
 
 

@@ -25,6 +25,7 @@ from flask import g
 from ..analysis.errors import InputError
 from ..analysis.examples.catalogue import find_example
 from ..analysis.table import Table
+from ..analysis.wording import count_of
 from . import files
 from .cache import Cached, TableCache
 from .config import MEGABYTE, Config
@@ -177,9 +178,11 @@ class Workspace:
             if table is not None and packed is not None:
                 self.require_room(sum(map(len, packed.values())))
                 new = replace(new, rows=len(table.frame), digest=_write_table(folder, packed))
-            self._write_record(folder / _RECORD, asdict(new))
+            try:
+                self._write_record(folder / _RECORD, asdict(new))
+            finally:
+                self._remove_other_tables(key)
             if new.digest != old.digest:
-                files.discard(folder / f"{old.digest}.zip")
                 self._forget_results(key)
             return self.dataset(key)
 
@@ -223,6 +226,16 @@ class Workspace:
         if files.size_of(self.folder):
             raise InputError("Some files are in use and were not deleted.", "Try again.")
 
+    def remove_unfinished(self) -> None:
+        """Delete the datasets and tables that a killed process had not finished storing."""
+        with self.locked():
+            for folder in files.children(self.folder / "datasets"):
+                if (folder / _RECORD).exists():
+                    with suppress(InputError):
+                        self._remove_other_tables(folder.name)
+                else:
+                    files.discard(folder)
+
     def used_bytes(self) -> int:
         """An upload is left out: it is checked as it starts, and counted once it is stored."""
         return files.size_of(self.folder) - files.size_of(self.folder / "uploads")
@@ -262,7 +275,7 @@ class Workspace:
     ) -> Dataset:
         if len(self.datasets()) >= self.config.datasets_per_user:
             raise NoRoomError(
-                f"You have {self.config.datasets_per_user} datasets, which is the limit.",
+                f"You have {count_of(len(self.datasets()), 'dataset')}, which is the limit.",
                 "Remove one that you no longer need.",
             )
         self.require_room(sum(map(len, packed.values())) + (source.stat().st_size if source else 0))
@@ -294,6 +307,12 @@ class Workspace:
         private_folder(path.parent)
         with files.replacing(path) as file:
             file.write(content)
+
+    def _remove_other_tables(self, key: str) -> None:
+        digest = self.dataset(key).digest
+        for path in self._folder_of(key).glob("*.zip"):
+            if path.stem != digest:
+                files.discard(path)
 
     def _forget_results(self, key: str) -> None:
         for job in files.children(self.folder / "jobs"):

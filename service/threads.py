@@ -1,11 +1,13 @@
 """Resampling on this machine's cores. The kernels release the GIL, so threads are enough."""
 
 import os
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from typing import TypeVar
 
+from ..analysis.errors import InputError
 from ..analysis.resampling import Chunk, Draws, Payload, Runner, Task, run_in_turn, running_with
 
 T = TypeVar("T")
@@ -48,6 +50,25 @@ def on_threads(threads: int | None = None, progress: Progress | None = None) -> 
         for part in map_on_threads(lambda chunk: run_chunk(chunk, task, payload), chunks, threads):
             draws.append(part)
             report(label, len(draws) / len(chunks))
+        return draws
+
+    return run
+
+
+def within(seconds: float) -> Runner:
+    """A runner in the calling thread, which refuses as soon as it sees that it would be late."""
+
+    def run(task: Task, payload: Payload, chunks: Sequence[Chunk], label: str) -> list[Draws]:
+        draws = [chunk.run(task, payload) for chunk in chunks[:1]]  # this one may compile
+        start = time.thread_time()
+        for done, chunk in enumerate(chunks[1:], 1):
+            draws.append(chunk.run(task, payload))
+            spent = time.thread_time() - start
+            if spent > seconds / 100 and spent / done * len(chunks) > seconds:
+                raise InputError(
+                    f"So many resamples would take over {seconds:g} seconds on these data.",
+                    "Ask for fewer, or run this from the command line.",
+                )
         return draws
 
     return run

@@ -38,10 +38,8 @@ def has_expired(workspace: Workspace) -> bool:
 
 def _remove_leftovers(workspace: Workspace) -> None:
     folder = workspace.folder
+    workspace.remove_unfinished()
     with workspace.locked():
-        for dataset in files.children(folder / "datasets"):
-            if not (dataset / "dataset.json").exists():
-                files.discard(dataset)
         for draft in list(folder.glob(f"*/**/{'?' * 16}{files.UNFINISHED}")):
             if files.age_of(draft) > _ABANDONED_SECONDS and draft.parent.name != "source":
                 files.discard(draft)

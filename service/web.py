@@ -6,6 +6,7 @@ import threading
 from collections.abc import Iterable
 from datetime import timedelta
 from pathlib import Path
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from flask import Flask, Response, current_app, g, jsonify, request
 from flask.sessions import SecureCookieSessionInterface
@@ -13,6 +14,7 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from ..analysis.errors import InputError
+from ..analysis.resampling import running_with
 from . import guards
 from .access import Password, identify, shared_secret
 from .config import MEGABYTE, Config
@@ -23,6 +25,7 @@ from .kernels import load_in_background
 from .logs import keep_logs_private
 from .notices import refusal
 from .store import Store, current_workspace, upload_too_large
+from .threads import within
 from .upkeep import has_expired, start_upkeep
 
 __all__ = [
@@ -36,6 +39,7 @@ __all__ = [
 
 # JSON is parsed in memory, so it gets far less room than a file.
 _JSON_BYTES = 50 * MEGABYTE
+_REQUEST_SECONDS = 60
 _POLICY = (
     "default-src 'self'; "
     # Plotly's WebGL traces compile their drawing code at run time.
@@ -103,7 +107,7 @@ def create_server(config: Config) -> Flask:
         PERMANENT_SESSION_LIFETIME=timedelta(days=400),
         MAX_CONTENT_LENGTH=config.upload_bytes + MEGABYTE,
     )
-    server.wsgi_app = guards.behind_proxies(server.wsgi_app, config)  # type: ignore[method-assign,assignment]
+    server.wsgi_app = _impatient(guards.behind_proxies(server.wsgi_app, config))  # type: ignore[method-assign,assignment]
     password = config.password and Password(config, config.password.get_secret_value(), secret)
 
     @server.before_request
@@ -152,6 +156,16 @@ def allow_scripts(server: Flask, hashes: Iterable[str]) -> None:
     service_of(server).script_hashes.extend(hashes)
 
 
+def _impatient(application: WSGIApplication) -> WSGIApplication:
+    """Resampling within a request is cut short, since nobody could cancel it."""
+
+    def answer(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        with running_with(within(_REQUEST_SECONDS)):
+            return application(environ, start_response)
+
+    return answer
+
+
 def _health(service: Service) -> ResponseReturnValue:
     """Open to all, so it tells nothing more. Without workers, the sliders still work."""
     if os.access(service.store.folder, os.W_OK):
@@ -167,7 +181,11 @@ def _protect(response: Response) -> Response:
     if service.config.https:
         response.headers["Strict-Transport-Security"] = "max-age=15552000"
     path = request.path.removeprefix(service.config.url_prefix)
-    if not path.startswith(("_dash-component-suites/", "assets/", "_favicon")):
+    if response.cache_control.max_age or path.startswith(("_dash-component-suites/", "assets/")):
+        # Scripts and styles may be kept by the browser, but by no proxy: one may carry a cookie.
+        response.cache_control.public = False
+        response.cache_control.private = True
+    else:
         response.headers["Cache-Control"] = "no-store"
     return response
 

@@ -11,7 +11,7 @@ from typing import Any
 from ..analysis.catalogue import Analysis, find_analysis
 from ..analysis.errors import InputError
 from ..analysis.result import Result
-from ..analysis.settings import Mark, Settings
+from ..analysis.settings import Settings
 from ..analysis.table import Table
 from .cache import Cached
 from .store import Workspace, fresh
@@ -49,10 +49,8 @@ def datasets_of(work: Work) -> dict[str, str]:
     analysis, settings = _parse(work)
     if analysis.needs_table and not work.dataset:
         raise InputError("There are no data yet.", "Choose or upload a file on the Data page.")
-    linked = settings.marked(Mark.LINKED_TABLE)
-    values = settings.to_json() if linked else {}
-    keys = {"": work.dataset if analysis.needs_table else None} | {n: values[n] for n in linked}
-    return {role: key for role, key in keys.items() if key}
+    own = {"": work.dataset} if analysis.needs_table and work.dataset else {}
+    return own | settings.links()
 
 
 @cache

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from filelock import Timeout
 
-from ...analysis.catalogue import analyses
 from ...analysis.resampling import Runner
 from .. import files
 from ..config import Config
@@ -60,7 +59,6 @@ def main(slot: Path, warm: bool) -> None:
     with suppress(Timeout), files.lock_on(slot).acquire(timeout=1):
         start_upkeep(store, threading.Event())
         if warm:
-            list(analyses())  # two threads must not import the same modules at once
             load_in_background(config)
         while True:
             if not worker.run_next():
