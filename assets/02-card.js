@@ -67,3 +67,18 @@
     }
   };
 })();
+
+// Where a card's result came from: the data, the settings, the methods and the command.
+window.centilia.provenance = ({ data, filters, settings, methods, command, withheld }) => {
+  const { element } = window.centilia;
+  const gap = `Settings that name patients are left out of it (${withheld.join(", ")}), so its result can differ.`;
+  const rows = [
+    ["Data", data],
+    ["Filters", filters.join("; ") || "None"],
+    ["Settings", settings.join("; ") || "The defaults"],
+    ["Methods", methods],
+    ["Command", [element("code", {}, command), withheld.length > 0 && element("p", { class: "hint" }, gap)]],
+  ];
+  const items = rows.flatMap(([term, words]) => [element("dt", {}, term), element("dd", {}, words)]);
+  return element("dl", { class: "provenance" }, items);
+};

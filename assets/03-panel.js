@@ -69,7 +69,8 @@
     }
 
     showMistake({ problem, remedy, setting, choices = [], passing }) {
-      const picks = choices.map(([value, words]) => button(words, () => this.set({ [setting]: value })));
+      const pick = ([value, words]) => button(words, () => this.set({ [setting]: value }));
+      const picks = this.set ? choices.map(pick) : [];
       const words = [element("strong", {}, problem), element("p", {}, remedy)];
       const box = element("div", { class: "mistake", role: "alert" }, words, picks);
       this.showStatus(problem + remedy, box);
@@ -102,7 +103,7 @@
     }
 
     showOffers(offers) {
-      if (centilia.same(offers, this.offers)) return;
+      if (!this.set || centilia.same(offers, this.offers)) return;
       this.offers = offers;
       const buttons = offers.map(({ label, values }) => button(label, () => this.set(values)));
       this.card.offers.replaceChildren(...buttons);

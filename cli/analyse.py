@@ -6,12 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis.catalogue import Analysis
+from ..analysis.errors import InputError
 from ..analysis.examples.catalogue import find_example
 from ..analysis.intake.reader import read_table, table_from_frame
 from ..analysis.intake.settings import ReadSettings
 from ..analysis.resampling import running_with
 from ..analysis.result import Result
 from ..analysis.table import Table
+from ..analysis.wording import count_of, list_of
+from ..components.command import changed_values, options
 from ..service.threads import on_threads
 from .options import Parser, add_options, settings_from
 from .output import as_json, as_text, json_text, write_tables
@@ -20,7 +23,9 @@ from .output import as_json, as_text, json_text, write_tables
 def analyse(analysis: Analysis[Any], words: Sequence[str]) -> None:
     parser = Parser(f"centilia {analysis.name}", analysis.summary)
     if analysis.needs_table:
-        parser.add_argument("file", metavar="FILE", help="a table, or example:NAME")
+        parser.add_argument(
+            "file", metavar="FILE", help="a table, example:NAME or PROJECT.centilia::NAME"
+        )
         add_options(parser, "reading the file", ReadSettings)
     add_options(parser, "the analysis", analysis.settings)
     output = parser.add_mutually_exclusive_group()
@@ -29,16 +34,18 @@ def analyse(analysis: Analysis[Any], words: Sequence[str]) -> None:
     given = parser.read(words)
 
     settings = settings_from(analysis.settings, given)
-    table = Table()
+    table, source = Table(), []
     if analysis.needs_table:
-        table = open_table(given["file"], settings_from(ReadSettings, given))
+        read = settings_from(ReadSettings, given)
+        table = open_table(given["file"], read)
+        source = [given["file"], *options(ReadSettings, changed_values(read))]
     linked = {name: open_table(file, ReadSettings()) for name, file in settings.links().items()}
     with running_with(on_threads()):
         result = analysis.run(replace(table, linked=linked), settings)
 
     if given["out"]:
         write_tables(result, given["out"])
-        _write_figures(analysis, result, given["out"])
+        _write_figures(analysis, result, table.name, source, given["out"])
         print(f"Wrote the tables and figures to {given['out']}")
     else:
         print(json_text(as_json(result)) if given["json"] else as_text(result))
@@ -48,12 +55,31 @@ def open_table(file: str, read: ReadSettings) -> Table:
     if file.startswith("example:"):
         example = find_example(file.removeprefix("example:"))
         return table_from_frame(example.load(), example.title)
-    return read_table(Path(file), read)
+    project, mark, name = file.partition(".centilia::")
+    return _in_project(Path(f"{project}.centilia"), name) if mark else read_table(Path(file), read)
 
 
-def _write_figures(analysis: Analysis[Any], result: Result, folder: Path) -> None:
+def _in_project(path: Path, name: str) -> Table:
+    from ..service.config import Config
+    from ..service.project import read_project
+
+    project = read_project(path, Config.from_environment().unpacked_bytes)
+    datasets = project.manifest.datasets
+    keys = [dataset.key for dataset in datasets if dataset.name == name]
+    if len(keys) != 1:
+        raise InputError(
+            f"{path.name} holds {count_of(len(keys), 'dataset')} called '{name}'.",
+            f"Name exactly one of {list_of([repr(dataset.name) for dataset in datasets], 'or')}.",
+        )
+    return project.tables[keys[0]]
+
+
+def _write_figures(
+    analysis: Analysis[Any], result: Result, name: str, source: Sequence[str], folder: Path
+) -> None:
     # Plotly is slow to import, and only --out needs it.
+    from ..components.report.card import Source
     from ..components.report.html import figures_html
 
-    if page := figures_html(analysis, result):
+    if page := figures_html(analysis, result, Source(name, source)):
         (folder / "figures.html").write_text(page, encoding="utf-8")

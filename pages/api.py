@@ -13,8 +13,9 @@ from ..components.downloads import csv_bytes, excel_bytes
 from ..components.drawing import Audience, drawing, for_browser, share_traces
 from ..components.page import Page
 from ..components.view import View, find_view
+from ..service.store import Workspace
 from ..service.web import current_jobs, current_workspace
-from ..service.work import work_id
+from ..service.work import Work, compute, work_id
 from .frame import contents
 from .opening import open_page
 from .routes import add_route, attachment
@@ -64,7 +65,8 @@ def view(sent: State) -> dict[str, Any]:
 def tables(sent: State) -> Response:
     """One of a result's tables as CSV, or all of them as a workbook."""
     shown = find_view(sent["view"])
-    result = finished_result(shown, sent)
+    run = job_result if shown.background else compute
+    result = run(current_workspace(), work_of(sent, shown.analysis))
     if name := sent.get("table"):
         return attachment(csv_bytes(result.tables[name]), f"{shown.analysis.name}-{name}.csv")
     return attachment(excel_bytes(result.tables), f"{shown.analysis.name}.xlsx")
@@ -74,16 +76,11 @@ def example(sent: State) -> dict[str, Any]:
     return {"key": current_workspace().add_example(sent["name"]).key}
 
 
-def finished_result(shown: View, state: State) -> Result:
-    if not shown.background:
-        return result_of(state, shown.analysis)
-    workspace, jobs = current_workspace(), current_jobs()
-    job = jobs.status(workspace, work_id(workspace, work_of(state, shown.analysis)))
+def job_result(workspace: Workspace, work: Work) -> Result:
+    jobs = current_jobs()
+    job = jobs.status(workspace, work_id(workspace, work))
     if job is None or job.state != "done":
-        raise InputError(
-            f"'{shown.title}' has no finished result for these settings.",
-            "Run it, and try again when it is done.",
-        )
+        raise InputError("This has not finished running.", "Try again when its result shows.")
     return jobs.result(workspace, job.id)
 
 

@@ -48,6 +48,7 @@ def create_app(config: Config | None = None) -> Dash:
         server=server,
         url_base_pathname=prefix,
         assets_folder=str(theme.ASSETS),
+        assets_path_ignore=["offline"],
         use_pages=True,
         pages_folder="",
         include_pages_meta=False,

@@ -93,7 +93,7 @@ def _tabs(page: Page, open_tab: Tab) -> Component | None:
         _button(
             tab.title,
             "openTab",
-            "tab",
+            "tab-button",
             {"data-tab": tab.name, "aria-current": str(tab is open_tab).lower()},
         )
         for tab in page.tabs

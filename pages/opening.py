@@ -6,10 +6,13 @@ from typing import Any
 
 from ..analysis.errors import InputError
 from ..analysis.examples.catalogue import examples
+from ..analysis.intake.settings import FollowUpSettings, TableSettings
 from ..analysis.table import Table
 from ..components.page import Context, Page
 from ..service.store import EXAMPLE, Dataset, Workspace
 from .state import table_of
+
+_FOLLOW_UP = FollowUpSettings.names() - TableSettings.names() - {"id"}
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,9 @@ def open_page(
 def _with_roles(page: Page, dataset: Dataset, own: Mapping[str, Dataset]) -> Context:
     roles = {name: value for name, value in dataset.roles.items() if value not in (None, "", [])}
     example = examples().get(dataset.example or "")
+    if not page.follow_up and (example is None or example.kind == "survival"):
+        # On such a page, "time" is the time of a measurement and not the end of follow-up.
+        roles = {name: value for name, value in roles.items() if name not in _FOLLOW_UP}
     values = {**roles, **(example.presets.get(page.name, {}) if example else {})}
     others = {key: other.name for key, other in own.items() if key != dataset.key}
     return Context(table_of({"dataset": dataset.key, "values": values}), values, others)

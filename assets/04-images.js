@@ -1,0 +1,56 @@
+// A figure as an SVG or a PNG, drawn by the browser, so that nothing more need be installed.
+(() => {
+  const { centilia } = window;
+
+  const MM_PER_INCH = 25.4;
+
+  /** `size` has `width` and `height` in the figure's own pixels, and `mm` across on paper. */
+  centilia.svgOf = async (figure, size, { scheme = "light", scale = 1 } = {}) => {
+    const { data, layout } = centilia.styled(figure, scheme, scale);
+    const { width, height, mm } = size;
+    const plot = { data: centilia.asVectors(data), layout };
+    const text = await Plotly.toImage(plot, { format: "svg", width, height, imageDataOnly: true });
+    const svg = new DOMParser().parseFromString(text, "image/svg+xml").documentElement;
+    svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    svg.setAttribute("width", `${mm}mm`);
+    svg.setAttribute("height", `${((mm * height) / width).toFixed(2)}mm`);
+    return new Blob([new XMLSerializer().serializeToString(svg)], { type: "image/svg+xml" });
+  };
+
+  centilia.pngOf = async (svg, { width, height, mm, dpi }) => {
+    const image = new Image();
+    image.src = URL.createObjectURL(svg);
+    await image.decode();
+    const across = Math.round((mm / MM_PER_INCH) * dpi);
+    const canvas = new OffscreenCanvas(across, Math.round((across * height) / width));
+    canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
+    URL.revokeObjectURL(image.src);
+    const png = await canvas.convertToBlob({ type: "image/png" });
+    const afterHeader = 33;
+    return new Blob([png.slice(0, afterHeader), resolution(dpi), png.slice(afterHeader)], png);
+  };
+
+  // PNG's pHYs chunk. Journals read the resolution from it, and a canvas writes none.
+  const resolution = (dpi) => {
+    const bytes = new Uint8Array(21);
+    const view = new DataView(bytes.buffer);
+    view.setUint32(0, 9);
+    bytes.set(new TextEncoder().encode("pHYs"), 4);
+    for (const at of [8, 12]) view.setUint32(at, Math.round((1000 * dpi) / MM_PER_INCH));
+    bytes[16] = 1;
+    let crc = ~0;
+    for (const byte of bytes.subarray(4, 17)) {
+      crc ^= byte;
+      for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
+    }
+    view.setUint32(17, ~crc >>> 0);
+    return bytes;
+  };
+
+  /** Shows `blob` in an image, and lets go of the one before. */
+  centilia.showImage = (image, blob) => {
+    URL.revokeObjectURL(image.src);
+    image.src = URL.createObjectURL(blob);
+    return image.decode().catch(() => null);
+  };
+})();

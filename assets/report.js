@@ -1,0 +1,174 @@
+// The Report page.
+(() => {
+  const { centilia } = window;
+  const { element, button } = centilia;
+
+  const SLIDE = { width: 1200, height: 520, mm: 313, dpi: 200 };
+
+  // Edits reach the server in order, and before anything that depends on them.
+  let edits = Promise.resolve();
+  const edit = (change) => (edits = edits.then(() => centilia.order("report/edit", change)));
+
+  const base64 = (blob) =>
+    new Promise((resolve) => {
+      const reader = new FileReader();
+      reader.onload = () => resolve(reader.result.split(",")[1]);
+      reader.readAsDataURL(blob);
+    });
+
+  const saveSlides = async (audience) => {
+    const reply = await centilia.order("report/figures", audience);
+    if (!reply) return;
+    const images = [];
+    for (const figure of reply.figures) {
+      const size = { ...SLIDE, height: Math.max(SLIDE.height, figure?.layout.height ?? 0) };
+      const svg = figure && (await centilia.svgOf(figure, size, { scale: 1.1 }));
+      images.push(svg && (await base64(await centilia.pngOf(svg, size))));
+    }
+    await centilia.order("report/slides", { ...audience, images });
+  };
+
+  const saveProject = () =>
+    centilia.order("project/save", { current: centilia.currentDataset(), settings: centilia.savedSettings() });
+
+  /** Adds a project file to what the user has. */
+  centilia.openProject = async (file) => {
+    const opened = await centilia.order("project/open", file);
+    if (!opened) return;
+    const settings = centilia.savedSettings();
+    for (const [page, kept] of Object.entries(opened.settings)) settings[page] = { ...settings[page], ...kept };
+    centilia.saveSettings(settings);
+    centilia.useDataset(opened.current ?? centilia.currentDataset(), "/report");
+    document.dispatchEvent(new Event("centilia:project"));
+    centilia.say(`Opened ${file.name}.`);
+  };
+
+  /** A button that is off, and says so, while its work goes on. */
+  const task = (label, work, attributes) =>
+    button(
+      label,
+      async ({ currentTarget: pressed }) => {
+        Object.assign(pressed, { disabled: true, textContent: "Working…" });
+        try {
+          await edits;
+          await work();
+        } finally {
+          Object.assign(pressed, { disabled: false, textContent: label }).focus();
+        }
+      },
+      attributes,
+    );
+
+  const sidebar = (report) => {
+    const hint = (words) => element("p", { class: "hint" }, words);
+    const oninput = ({ target }) => edit({ title: target.value });
+    const ids = element("input", { type: "checkbox" });
+    const patients = element("input", { type: "checkbox", checked: "", onchange: () => (ids.disabled = !patients.checked) });
+    const audience = () => ({ patients: patients.checked, ids: ids.checked });
+    const onchange = () => file.files[0] && centilia.openProject(file.files[0]).then(() => (file.value = ""));
+    const file = element("input", { type: "file", accept: ".centilia", hidden: "", onchange });
+    const exports = [
+      element("label", { class: "field" }, "Title", element("input", { value: report.title, oninput })),
+      task("Present", () => centilia.present(), { class: "button main" }),
+      element("h2", {}, "Export"),
+      element("label", { class: "field" }, patients, " Show single patients"),
+      element("label", { class: "field" }, ids, " Keep their ids"),
+      hint("What you leave out is not in the file at all."),
+      task("Web page (HTML)", () => centilia.order("report/html", audience())),
+      hint("One file with live charts. It works offline, and prints to PDF."),
+      task("PowerPoint", () => saveSlides(audience())),
+    ];
+    return element(
+      "aside",
+      { class: "controls stack report-tools" },
+      report.cards.length > 0 && exports,
+      element("h2", {}, "Project"),
+      task("Save the project", saveProject),
+      button("Open a project", () => file.click()),
+      file,
+      hint("One file with your datasets, settings and report. It holds patient data: keep it safe."),
+    );
+  };
+
+  const cardPanel = (card, emptied) => {
+    const root = element("section", { class: "panel", "data-card": card.id, "data-size": "medium" });
+    const { id, view, title, dataset, values } = card;
+    const heading = element("input", { value: title, "aria-label": "The card's title" });
+    const head = root.appendChild(element("header", {}, element("h2", { class: "field" }, heading)));
+    const source = () => ({ owner: id, dataset, values });
+    const panel = new centilia.Panel(root, { view, title, source, auto: true });
+    panel.id = id;
+    heading.addEventListener("input", () => edit({ id, title: (panel.title = heading.value) }));
+
+    const move = (by) => (event) => {
+      const other = by < 0 ? root.previousElementSibling : root.nextElementSibling;
+      if (!other) return;
+      if (by < 0) root.after(other);
+      else root.before(other);
+      event.currentTarget.scrollIntoView({ block: "center" });
+      edit({ id, move: by });
+    };
+    const remove = () => {
+      if (note.value.trim() && !confirm("Remove this card and your note on it?")) return;
+      panel.remove();
+      root.remove();
+      edit({ id, remove: true }).then(emptied);
+    };
+    const order = [
+      button("↑", move(-1), { "aria-label": "Move up" }),
+      button("↓", move(1), { "aria-label": "Move down" }),
+      button("Remove", remove),
+    ];
+    head.append(element("div", { class: "tools" }, centilia.panelTools(panel, card.help), order));
+
+    const note = element("textarea", { rows: 2, oninput: () => edit({ id, note: note.value }) }, card.note);
+    const about = element("details", { class: "numbers" }, element("summary", {}, "Settings, methods and command"));
+    root.append(about, element("label", { class: "field own" }, "Your note", note));
+    root.addEventListener("centilia:drawn", async () => {
+      const reply = panel.shown && (await centilia.ask("report/about", { id }));
+      if (reply && !reply.mistake) about.replaceChildren(about.firstChild, centilia.provenance(reply));
+    });
+    panel.refresh();
+    return panel;
+  };
+
+  const EMPTY = [
+    element("h2", {}, "The report is empty"),
+    element("p", {}, "Press “Add to report” above any chart, and it appears here with its table, its sentence and a methods paragraph."),
+    element("p", {}, "You can then order the cards, add notes, present them, and export a web page or slides."),
+  ];
+
+  centilia.mounted("data-report", (root) => {
+    let panels = [];
+    let turn = 0;
+    const clear = () => {
+      for (const panel of panels.splice(0)) panel.remove();
+      root.replaceChildren();
+    };
+    const load = async () => {
+      const mine = ++turn;
+      document.body.dataset.opening = "true";
+      await edits;
+      const report = await centilia.order("report/list");
+      if (mine !== turn) return;
+      clear();
+      if (report) {
+        const emptied = () => root.querySelector("[data-card]") || load();
+        panels = report.cards.map((card) => cardPanel(card, emptied));
+        const cards = panels.length ? panels.map((panel) => panel.root) : element("div", { class: "panel" }, EMPTY);
+        root.append(sidebar(report), element("div", { class: "stack report" }, cards));
+      }
+      delete document.body.dataset.opening;
+    };
+    document.addEventListener("centilia:project", load);
+    load();
+    return {
+      remove() {
+        turn += 1;
+        delete document.body.dataset.opening;
+        document.removeEventListener("centilia:project", load);
+        clear();
+      },
+    };
+  });
+})();

@@ -1,0 +1,94 @@
+"""`centilia report PROJECT`: rebuild a saved report, also on a newer export of its data."""
+
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from ..analysis.errors import InputError
+from ..analysis.intake.reader import read_table
+from ..analysis.intake.settings import ReadSettings
+from ..analysis.resampling import running_with
+from ..analysis.wording import count_of, list_of
+from ..components.drawing import Audience
+from ..components.report.card import Finding, exported, provenance
+from ..components.report.html import report_html
+from ..pages.findings import finding_of
+from ..service.config import Config
+from ..service.project import Project, add_project, read_project
+from ..service.report import Report
+from ..service.store import Store
+from ..service.threads import on_threads
+from .options import Parser
+from .output import as_json, json_text
+
+
+def report(parser: Parser, words: Sequence[str]) -> None:
+    add = parser.add_argument
+    add("project", type=Path, metavar="PROJECT", help="a file saved on the Report page")
+    add("--data", action="append", default=[], metavar="[NAME=]FILE", help="a newer export")
+    add("--closing-date", metavar="DATE", help="the newer export's closing date")
+    add("--no-patients", action="store_true", help="leave single patients out")
+    add("--ids", action="store_true", help="keep the patients' ids")
+    output = parser.add_mutually_exclusive_group()
+    output.add_argument("--json", action="store_true", help="print every card's tables, with ids")
+    output.add_argument("--out", type=Path, default=Path(), metavar="DIR", help="for report.html")
+    given = parser.read(words)
+
+    project = read_project(given["project"], Config.from_environment().unpacked_bytes)
+    if not project.manifest.report.cards:
+        raise InputError("This project's report has no cards.", "Use 'Add to report' and save it.")
+    project = _with_data(project, given["data"])
+    _set_closing_date(project.manifest.report, given["closing_date"], bool(given["data"]))
+    patients = not given["no_patients"]
+    audience = Audience(patients=patients, ids=patients and given["ids"])
+
+    with tempfile.TemporaryDirectory() as folder, running_with(on_threads()):
+        workspace = Store(Config(data_dir=Path(folder), storage_mb=1e9)).workspace("report")
+        saved = add_project(workspace, project).report
+        findings = [finding_of(workspace, card) for card in saved.cards]
+        if given["json"]:
+            print(json_text({"title": saved.title, "cards": list(map(_as_json, findings))}))
+            return
+        cards = [exported(finding, audience, live=True) for finding in findings]
+    given["out"].mkdir(parents=True, exist_ok=True)
+    target = given["out"] / "report.html"
+    target.write_text(report_html(saved.title, cards, audience), encoding="utf-8")
+    print(f"Wrote {count_of(len(cards), 'card')} to {target}")
+
+
+def _as_json(finding: Finding) -> Mapping[str, object]:
+    return {"title": finding.title, **provenance(finding, Audience()), **as_json(finding.result)}
+
+
+def _with_data(project: Project, replacements: Sequence[str]) -> Project:
+    tables, datasets = dict(project.tables), project.manifest.datasets
+    used = {card.dataset for card in project.manifest.report.cards}
+    names = {dataset.key: dataset.name for dataset in datasets}
+    for words in replacements:
+        name, _, file = ("", "", words) if Path(words).exists() else words.rpartition("=")
+        fitting = [d for d in datasets if (names[d.key] == name if name else d.key in used)]
+        if len(fitting) != 1:
+            raise InputError(
+                f"It is not clear which dataset '{file}' replaces.",
+                f"Give NAME=FILE, where NAME is {list_of(list(map(repr, names.values())), 'or')}.",
+                setting="data",
+            )
+        (dataset,) = fitting
+        tables[dataset.key] = read_table(Path(file), ReadSettings.parse(dataset.read))
+        dataset.name, dataset.example = Path(file).name, None
+    return replace(project, tables=tables)
+
+
+def _set_closing_date(saved: Report, date: str | None, newer_data: bool) -> None:
+    closed = [card for card in saved.cards if card.values.get("closing_date")]
+    if date and not closed:
+        raise InputError("No card has a closing date.", "Leave it out.", setting="closing_date")
+    if closed and newer_data and not date:
+        raise InputError(
+            f"The saved report censors everyone at {closed[0].values['closing_date']}.",
+            "Give the newer export's closing date, or that one again.",
+            setting="closing_date",
+        )
+    for card in closed if date else ():
+        card.values["closing_date"] = date

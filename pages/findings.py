@@ -1,0 +1,99 @@
+"""From a stored card to its finding, for the Report page and for `centilia report`."""
+
+from collections.abc import Callable, Mapping
+from pathlib import PurePath
+from typing import Any
+
+from ..analysis.errors import InputError
+from ..analysis.intake.columns import match_column
+from ..analysis.intake.selection import derive, split_condition
+from ..analysis.intake.settings import ReadSettings, TableSettings
+from ..analysis.result import Result
+from ..analysis.table import Table
+from ..components.command import changed_values, options
+from ..components.report.card import Finding, Source
+from ..components.view import View, find_view
+from ..service.project import SUFFIX
+from ..service.report import Card
+from ..service.store import EXAMPLE, Dataset, Workspace
+from ..service.work import Work, compute
+from .state import work_of
+
+# What a command calls the project that holds a dataset with no file of its own.
+PROJECT = f"project{SUFFIX}"
+_MANY_VALUES = 30
+
+Run = Callable[[Workspace, Work], Result]
+
+
+def new_card(workspace: Workspace, view: View, key: str, values: Mapping[str, Any]) -> Card:
+    """A bundled example is copied, so that a saved project holds everything that it needs."""
+
+    def own(key: str) -> str:
+        bundled = key.startswith(EXAMPLE)
+        return workspace.add_example(key.removeprefix(EXAMPLE)).key if bundled else key
+
+    settings, look = view.analysis.settings.pick(values), view.look.pick(values)
+    links = {name: own(key) for name, key in settings.links().items()}
+    # Defaults are stored too, so that a later release's defaults cannot change the numbers.
+    kept = {**settings.to_json(), **look.to_json(), **links}
+    dataset = own(key) if view.analysis.needs_table else None
+    return Card(view=view.name, dataset=dataset, values=kept, title=view.title)
+
+
+def finding_of(workspace: Workspace, card: Card, run_long: Run = compute) -> Finding:
+    """`run_long` gives the result of an analysis that runs in the background."""
+    view = find_view(card.view)
+
+    def result_with(changes: Mapping[str, Any]) -> Result:
+        state = {"dataset": card.dataset, "values": {**card.values, **changes}}
+        return (run_long if view.background else compute)(workspace, work_of(state, view.analysis))
+
+    try:
+        result = result_with({})
+    except InputError as mistake:
+        raise InputError(f"Card '{card.title}': {mistake.problem}", mistake.remedy) from None
+    again = None if view.background else result_with
+    source = _source(workspace, card, result)
+    return Finding(view, result, view.look.pick(card.values), card.title, card.note, source, again)
+
+
+def _source(workspace: Workspace, card: Card, result: Result) -> Source:
+    if card.dataset is None:
+        return Source("Simulated")
+    dataset = workspace.dataset(card.dataset)
+    links = {name: workspace.dataset(key) for name, key in result.settings.links().items()}
+    table = derive(workspace.table(dataset.key), TableSettings.pick(card.values))
+    return Source(
+        dataset.name,
+        _file_words(dataset),
+        # Reading options are for the first file only.
+        {n: _in_project(d) if d.read else _file_words(d)[0] for n, d in links.items()},
+        _identifying(table, card.values),
+    )
+
+
+def _identifying(table: Table, values: Mapping[str, Any]) -> list[str]:
+    """The filters on the id, and those that ask for a value which few rows have."""
+    ids = match_column(table, values["id"]) if values.get("id") else None
+
+    def singles_out(rule: str) -> bool:
+        name, sign, _ = split_condition(table, rule)
+        column = table.frame[name]
+        rare = column.nunique() > min(_MANY_VALUES, column.count() / 2)
+        return name == ids or (rare and sign in ("=", "==", "!="))
+
+    return [rule for rule in values.get("where", ()) if singles_out(rule)]
+
+
+def _file_words(dataset: Dataset) -> list[str]:
+    if dataset.example:
+        return [EXAMPLE + dataset.example]
+    if not PurePath(dataset.name).suffix[1:].isalnum():
+        return [_in_project(dataset)]
+    read = changed_values(ReadSettings.parse(dataset.read))
+    return [dataset.name, *options(ReadSettings, read)]
+
+
+def _in_project(dataset: Dataset) -> str:
+    return f"{PROJECT}::{dataset.name}"

@@ -1,0 +1,134 @@
+"""The Report page: order the cards, take notes, export, and save or open a project."""
+
+import base64
+import re
+import shutil
+from collections.abc import Mapping
+from typing import Any
+
+from dash import Dash, html
+from dash.development.base_component import Component
+from flask import Response, request
+
+from ..components.drawing import Audience
+from ..components.report.card import Finding, exported, provenance
+from ..components.report.html import report_html
+from ..components.view import find_view
+from ..service.project import SUFFIX, add_project, project_bytes, read_project
+from ..service.report import Card, editing_report, read_report
+from ..service.web import current_config, current_workspace
+from .api import job_result
+from .findings import finding_of, new_card
+from .routes import add_route, attachment
+
+Sent = Mapping[str, Any]
+
+
+def layout() -> Component:
+    """`assets/report.js` fills it."""
+    mount: dict[str, Any] = {"data-report": "cards"}
+    title = [html.H1("Report"), html.P("What do I take to the meeting?")]
+    head = html.Div(html.Div(title, className="page-title"), className="page-head")
+    return html.Div([head, html.Div(className="page-columns", **mount)])
+
+
+def register(app: Dash) -> None:
+    for name, handler in {
+        "report/list": listing,
+        "report/add": add,
+        "report/edit": edit,
+        "report/about": about,
+        "report/html": as_html,
+        "report/figures": figures,
+        "report/slides": as_slides,
+        "project/save": save_project,
+        "project/open": open_project,
+    }.items():
+        add_route(app, name, handler)
+
+
+def listing(sent: Sent) -> dict[str, Any]:
+    report = read_report(current_workspace())
+    cards = [{**card.model_dump(), "help": find_view(card.view).help} for card in report.cards]
+    return {"title": report.title, "cards": cards}
+
+
+def add(sent: Sent) -> dict[str, Any]:
+    workspace = current_workspace()
+    card = new_card(workspace, find_view(sent["view"]), sent["dataset"], sent["values"])
+    with editing_report(workspace) as report:
+        report.cards.append(card)
+    return {"count": len(report.cards)}
+
+
+def edit(sent: Sent) -> dict[str, Any]:
+    """Change the report's title or, given an `id`, a card's title, note or place, or remove it."""
+    with editing_report(current_workspace()) as report:
+        if "id" not in sent:
+            report.title = str(sent["title"]).strip() or "Report"
+            return {}
+        card = report.card(sent["id"])
+        card.title = str(sent.get("title", card.title)).strip() or card.title
+        card.note = str(sent.get("note", card.note))
+        place = report.cards.index(card)
+        report.cards.pop(place)
+        if not sent.get("remove"):
+            report.cards.insert(max(0, place + int(sent.get("move", 0))), card)
+    return {}
+
+
+def about(sent: Sent) -> dict[str, Any]:
+    return provenance(_finding(read_report(current_workspace()).card(sent["id"])), Audience())
+
+
+def as_html(sent: Sent) -> Response:
+    title, cards = _exported(sent, live=True)
+    return attachment(report_html(title, cards, _audience(sent)).encode(), f"{_stem(title)}.html")
+
+
+def figures(sent: Sent) -> dict[str, Any]:
+    """The charts for the slides. The browser draws them, as the server has no renderer."""
+    return {"figures": [card.get("drawing", {}).get("figure") for card in _exported(sent)[1]]}
+
+
+def as_slides(sent: Sent) -> Response:
+    from ..components.report.slides import report_slides  # slow to import, and seldom needed
+
+    title, cards = _exported(sent)
+    images = [base64.b64decode(image) if image else None for image in sent["images"]]
+    return attachment(report_slides(title, cards, images, _audience(sent)), f"{_stem(title)}.pptx")
+
+
+def save_project(sent: Sent) -> Response:
+    content = project_bytes(current_workspace(), sent.get("current"), sent.get("settings", {}))
+    return attachment(content, f"project{SUFFIX}")
+
+
+def open_project(sent: Sent) -> dict[str, Any]:
+    workspace = current_workspace()
+    with workspace.upload(f"project{SUFFIX}", request.content_length or 0) as path:
+        with path.open("wb") as file:
+            shutil.copyfileobj(request.stream, file)
+        project = read_project(path, current_config().unpacked_bytes)
+    for card in project.manifest.report.cards:
+        find_view(card.view)
+    manifest = add_project(workspace, project)
+    return {"current": manifest.current, "settings": manifest.settings}
+
+
+def _exported(sent: Sent, *, live: bool = False) -> tuple[str, list[dict[str, Any]]]:
+    report = read_report(current_workspace())
+    return report.title, [exported(_finding(c), _audience(sent), live=live) for c in report.cards]
+
+
+def _finding(card: Card) -> Finding:
+    return finding_of(current_workspace(), card, job_result)
+
+
+def _audience(sent: Sent) -> Audience:
+    patients = sent.get("patients") is True
+    return Audience(patients=patients, ids=patients and sent.get("ids") is True)
+
+
+def _stem(title: str) -> str:
+    return re.sub(r"[^\w-]+", " ", title).strip()[:80] or "report"

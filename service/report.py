@@ -1,0 +1,48 @@
+"""A user's report as it is stored: what to run for each card, and no results."""
+
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from pydantic import BaseModel, Field
+
+from ..analysis.errors import InputError
+from .store import Workspace
+
+MAX_CARDS = 200
+
+
+class Card(BaseModel):
+    id: str = Field(default_factory=lambda: secrets.token_hex(8))
+    view: str
+    dataset: str | None
+    values: dict[str, Any]
+    title: str
+    note: str = ""
+
+
+class Report(BaseModel):
+    title: str = "Report"
+    cards: list[Card] = []
+
+    def card(self, id: str) -> Card:
+        for card in self.cards:
+            if card.id == id:
+                return card
+        raise InputError("This card is no longer in the report.", "Reload the page.")
+
+
+def read_report(workspace: Workspace) -> Report:
+    return Report.model_validate(workspace.document("report") or {})
+
+
+@contextmanager
+def editing_report(workspace: Workspace) -> Iterator[Report]:
+    """Saves the report if the block ends well. Two edits at once take turns."""
+    with workspace.locked():
+        report = read_report(workspace)
+        yield report
+        if len(report.cards) > MAX_CARDS:
+            raise InputError(f"A report holds at most {MAX_CARDS} cards.", "Remove some first.")
+        workspace.save_document("report", report.model_dump())
