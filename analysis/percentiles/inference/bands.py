@@ -1,0 +1,136 @@
+"""Confidence bands for percentile curves, by inverting a band for the survivor curve.
+
+Let J(t | z) = 1 − S(t | z), and q its percentile p. Resampled patients give the standard error σ of
+J(q | z), and the band runs between the percentiles p − cσ and p + cσ (Woodruff 1952). Pointwise,
+c is the normal quantile. For a simultaneous band it is the resamples' quantile of the largest
+|J* − J|/σ along the curve. A limit that the data do not reach is open.
+
+Smoothing biases a curve by as much as chance moves it, or more, so J is not the drawn curve's:
+
+- smooth: 2J(h) − J(√2·h), whose biases of order h² cancel, with h no wider than cross-validation's;
+- SPH: a span no wider than 1.1 × events^(−1/5).
+
+The band is thus for the true percentile, whatever the sliders, and owes nothing to h2.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import logit, ndtri
+
+from ...arrays import Bools, Floats, kernel
+from ...resampling import Draws, Payload, resample
+from ..second_smoothing import second_smoothing
+from .bandwidth import cross_validate
+from .batch_kernels import model_failed_by, smooth_failed_by
+from .design import Batch, Design
+from .drawing import draw_patients, until_fitted
+from .models import Model, hazard_scores
+
+_MOST_TIMES = 5_000
+_NEARLY = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Bands:
+    """Lower and upper limits, each by group, covariate value and percentile.
+
+    `smoothing` is the h1 or the span that they rest on.
+    """
+
+    pointwise: tuple[Floats, Floats]
+    simultaneous: tuple[Floats, Floats]
+    smoothing: float
+    redrawn: int
+
+
+def confidence_bands(
+    design: Design,
+    model: Model,
+    *,
+    resamples: int,
+    seed: int,
+    stream: int = 0,
+    level: float = 0.95,
+    label: str = "Resampling",
+) -> Bands:
+    """The design holds one group, or parallel ones."""
+    design = _less_biased(design, model)
+    times = np.unique(design.y[design.event])
+    times = times[np.linspace(0, len(times) - 1, min(len(times), _MOST_TIMES)).round().astype(int)]
+    every = np.broadcast_to(times, (*design.at.shape, len(times)))
+    curves = _failed_by(design, design.observed(), model, every)[0]
+    odds = logit(curves.clip(_NEARLY, 1 - _NEARLY))
+    nearest = np.stack([np.abs(odds - logit(p)).argmin(axis=-1) for p in design.p], axis=-1)
+    payload = design.payload(model=[model.form, model.structure], marks=times[nearest])
+    size = design.chunk_size
+    draws = resample(
+        bootstrap, payload, resamples, seed=seed, stream=stream, label=label, chunk_size=size
+    )
+
+    moves = draws["failed"] - draws["failed"].mean(axis=0)
+    error = moves.std(axis=0)
+    largest = (np.abs(moves) / np.maximum(error, _NEARLY)).max(axis=2)
+    normal = ndtri((1 + level) / 2)
+    widest = np.quantile(largest, level, axis=0, method="weibull").clip(min=normal)[:, None, :]
+    rising = np.sort(curves.clip(0, 1), axis=-1)
+
+    def limits(width: Floats) -> tuple[Floats, Floats]:
+        # Averaging over a quarter of a standard error takes the steps out of the limits.
+        lower, upper = (
+            _invert(times, rising, design.p + side * width * error, error / 4) for side in (-1, 1)
+        )
+        # Where the resamples do not differ, too few patients are near to say anything.
+        mute = error < _NEARLY
+        return np.where(mute, -np.inf, lower.clip(max=times[-1])), np.where(mute, np.inf, upper)
+
+    smoothing = {"smooth": design.h1, "sph": design.span}.get(model.form, np.nan)
+    return Bands(limits(normal), limits(widest), smoothing, int(draws["redrawn"].sum()))
+
+
+def bootstrap(payload: Payload, generator: np.random.Generator, count: int) -> Draws:
+    design, model = Design.of(payload), Model(*payload["model"])
+
+    def attempt(wanted: int) -> tuple[Bools, Draws]:
+        batch = draw_patients(design, generator, wanted)
+        failed = _failed_by(design, batch, model, payload["marks"])
+        return np.isfinite(failed).all(axis=(1, 2, 3)), {"failed": failed}
+
+    return until_fitted(attempt, count)
+
+
+def _less_biased(design: Design, model: Model) -> Design:
+    if model.form == "smooth" and np.ptp(design.z):
+        return replace(design, h1=min(design.h1, cross_validate(design.with_rounded_times()).h1))
+    return replace(design, span=min(design.span, 1.1 * float(design.event.sum()) ** -0.2))
+
+
+def _failed_by(design: Design, batch: Batch, model: Model, marks: Floats) -> Floats:
+    y, at = design.y[batch.when], design.at.ravel()
+    own = np.array(marks, order="C").reshape(len(at), -1)
+    if model.form == "smooth":
+        z = design.z[batch.who]
+        narrow, wide = (
+            smooth_failed_by(y, batch.event, z, at, h1, own)
+            for h1 in (design.h1, design.h1 * 2**0.5)
+        )
+        failed = 2 * narrow - wide
+    else:
+        scores = hazard_scores(design, batch, model, slice(None))
+        failed = model_failed_by(y, batch.event, *scores, own)
+    return failed.reshape(len(batch), *marks.shape)
+
+
+@kernel
+def _invert(times: Floats, rising: Floats, p: Floats, h2: Floats) -> Floats:
+    """Each curve's percentiles, each with an h2 of its own. Infinite past either end."""
+    found = np.empty(p.shape)
+    for group, point, j in np.ndindex(p.shape):
+        curve, own, width = rising[group, point], p[group, point, j : j + 1], h2[group, point, j]
+        if own[0] <= 0:
+            found[group, point, j] = -np.inf
+        elif own[0] > curve[-1]:
+            found[group, point, j] = np.inf
+        else:
+            found[group, point, j] = second_smoothing(times, curve, own, width, False, 0.0)[0]
+    return found

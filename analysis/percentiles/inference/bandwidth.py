@@ -1,0 +1,113 @@
+"""Two ways to choose h1: leave-one-out cross-validation, and Wright's simulation (1995, 3.3)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Bools, Floats
+from ...errors import InputError
+from ...resampling import Draws, Payload, resample
+from ..hazard_models import NoFitError
+from ..starting_values import starting_h1
+from .batch_kernels import smooth_percentiles
+from .design import Design, round_to_levels
+from .drawing import draw_from_model, model_source, until_fitted
+from .likelihood import left_out_likelihoods
+from .models import Lattice, Model, fit
+
+_CANDIDATES = 20
+
+# A patient who is left out can land where the others' curve has next to no mass. This share of the
+# plain Kaplan–Meier curve keeps one such patient from deciding the choice.
+_SAFETY_SHARE = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    h1: float
+    candidates: Floats
+    loss: Floats
+    redrawn: int = 0
+
+
+def candidate_widths(z: Floats) -> Floats:
+    """From a tenth of the normal reference rule to a width at which all patients weigh alike."""
+    return np.geomspace(starting_h1(z, len(z)) / 10, 4 * z.std(), _CANDIDATES)
+
+
+def cross_validate(design: Design) -> Choice:
+    """The loss is minus the likelihood statistic, each patient under the curve of the others.
+
+    Its minimum is noisy where it is flat, so the choice is the geometric mean of the candidates,
+    weighted by exp(−loss/2). Half the usual hv is used: a wider one rewards a small h1 for undoing
+    its blur. The design's times must be rounded already.
+    """
+    lattice = Lattice.of(replace(design, hv=design.hv / 2))
+    candidates = candidate_widths(design.z)
+    widths, loss = np.append(candidates, np.inf), np.zeros(len(candidates))
+    for code in range(design.groups):
+        own = design.group == code
+        sample = lattice.level[own], design.event[own], lattice.node[own]
+        found = left_out_likelihoods(*sample, lattice.nodes, widths, lattice.table)
+        plain = found[-1]
+        mixed = (1 - _SAFETY_SHARE) * found[:-1] + _SAFETY_SHARE * plain
+        # A time far from every other patient's says nothing about h1.
+        loss -= np.log(mixed[:, plain > 1e-12 * plain.max()]).sum(axis=1)
+    weights = np.exp((loss.min() - loss) / 2)
+    return Choice(float(np.exp(np.average(np.log(candidates), weights=weights))), candidates, loss)
+
+
+def simulate_from_ph(design: Design, model: Model, *, resamples: int, seed: int) -> Choice:
+    """The loss is the mean squared distance between the smooth and the PH percentile.
+
+    It is taken over the patients at whom both exist, and averaged over samples drawn from the PH
+    fit. The design's times must be rounded already, and it must ask for one percentile.
+    """
+    nodes = round_to_levels(design.z)[1]
+    design = replace(design, at=np.tile(nodes, (design.groups, 1)))
+    truth = fit(design, Lattice.of(design), design.observed(), model)
+    if np.isnan(truth.likelihood[0]):
+        raise NoFitError(
+            "The Cox model has no finite fit, so there is nothing to simulate from.",
+            "Choose cross-validation.",
+            setting="criterion",
+        )
+    candidates = candidate_widths(design.z)
+    payload = design.payload(
+        candidates=candidates, truth=truth.percentiles[0, :, :, 0], **model_source(design, model)
+    )
+    label, size = "Simulating from the Cox model", max(1, design.chunk_size // 5)
+    draws = resample(distances, payload, resamples, seed=seed, label=label, chunk_size=size)
+    known = np.isfinite(draws["distance"])
+    if not known.any():
+        raise InputError(
+            "The Cox model's curve is not reached at any patient.",
+            "Choose cross-validation.",
+            setting="criterion",
+        )
+    with np.errstate(invalid="ignore"):
+        loss = np.where(known, draws["distance"], 0).sum(axis=0) / known.sum(axis=0)
+    best = float(candidates[np.nanargmin(loss)])
+    return Choice(best, candidates, loss, int(draws["redrawn"].sum()))
+
+
+def distances(payload: Payload, generator: np.random.Generator, count: int) -> Draws:
+    design, candidates = Design.of(payload), payload["candidates"]
+    node, nodes = round_to_levels(design.z)
+
+    def attempt(wanted: int) -> tuple[Bools, Draws]:
+        batch = draw_from_model(design, payload, generator, wanted)
+        squares, patients = np.zeros((2, wanted, len(candidates)))
+        for part, groups in batch.parts(design.groups, apart=True):
+            counts = np.bincount(node[part.who[0]], minlength=len(nodes))
+            at, truth = nodes[counts > 0], payload["truth"][groups.start, counts > 0]
+            sample = design.y[part.when], part.event, design.z[part.who]
+            for j, h1 in enumerate(candidates):
+                found = smooth_percentiles(*sample, at, h1, design.p, design.h2, design.jump)
+                gaps = found[:, :, 0] - truth
+                squares[:, j] += np.nansum(gaps**2 * counts[counts > 0], axis=1)
+                patients[:, j] += (np.isfinite(gaps) * counts[counts > 0]).sum(axis=1)
+        with np.errstate(invalid="ignore"):
+            return batch.event.any(axis=1), {"distance": squares / patients}
+
+    return until_fitted(attempt, count)

@@ -1,0 +1,153 @@
+"""One test: a richer model against a null model, in the patients and in resamples under the null.
+
+The overall statistic is the difference of the two likelihoods. For each percentile it is the
+difference of the two curves, which is set among its resamples along the whole covariate.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints
+from ...resampling import Draws, Payload, resample, resampling_p_value
+from ..hazard_models import NoFitError
+from .design import Batch, Design
+from .drawing import draw_from_model, model_source, shuffle_within, until_fitted
+from .envelope import global_envelope
+from .models import Fits, Lattice, Model, fit
+
+Scheme = Literal["covariate", "labels", "model"]
+
+_SHOWN_RESAMPLES = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`scheme` says what is shuffled, within `blocks`, or that times are drawn from the null."""
+
+    richer: Model
+    null: Model
+    scheme: Scheme
+    blocks: Ints | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A test's findings. Curves are by group, covariate value and percentile.
+
+    Attributes:
+        lower, upper: what chance gives along the whole curve. `upper` is infinite where chance
+            can leave the percentile unreached.
+        outside: where the observed curve leaves them. It may be unreached there itself.
+        chance: a few of the resampled curves.
+    """
+
+    richer_likelihood: float
+    null_likelihood: float
+    p_value: float
+    redrawn: int
+    percentile_p_values: Floats
+    family_p_values: Floats
+    observed: Floats
+    expected: Floats
+    lower: Floats
+    upper: Floats
+    outside: Bools
+    chance: Floats
+
+
+def compare(
+    design: Design,
+    comparison: Comparison,
+    *,
+    resamples: int,
+    seed: int,
+    stream: int = 0,
+    level: float = 0.95,
+    label: str = "Resampling",
+) -> Outcome:
+    """The design's times must be rounded already."""
+    lattice, sample = Lattice.of(design), design.observed()
+    richer, null = (fit(design, lattice, sample, m) for m in (comparison.richer, comparison.null))
+    gain = float(richer.likelihood[0] - null.likelihood[0])
+    if np.isnan(gain):
+        raise NoFitError(
+            "The Cox model has no finite fit: there are too few events, or they fall in "
+            "perfect order.",
+            "Use more patients or fewer groups.",
+        )
+    payload = design.payload(
+        scheme=comparison.scheme,
+        richer=[comparison.richer.form, comparison.richer.structure],
+        null=[comparison.null.form, comparison.null.structure],
+        **_source(design, comparison, null),
+    )
+    size = design.chunk_size
+    draws = resample(
+        under_null, payload, resamples, seed=seed, stream=stream, label=label, chunk_size=size
+    )
+
+    departure = _departures(richer, null)[0]
+    by_percentile = np.moveaxis(draws["departures"], -1, 1).reshape(resamples, len(design.p), -1)
+    envelope = global_envelope(departure.reshape(-1, len(design.p)).T, by_percentile, level)
+    lower, upper = (limit.T.reshape(departure.shape) for limit in (envelope.lower, envelope.upper))
+    expected = null.percentiles[0]
+    return Outcome(
+        richer_likelihood=float(richer.likelihood[0]),
+        null_likelihood=float(null.likelihood[0]),
+        p_value=resampling_p_value(gain, draws["gain"]),
+        redrawn=int(draws["redrawn"].sum()),
+        percentile_p_values=envelope.p_values,
+        family_p_values=envelope.family_p_values,
+        observed=richer.percentiles[0],
+        expected=expected,
+        lower=expected + lower,
+        upper=expected + upper,
+        outside=(departure < lower) | (departure > upper),
+        chance=expected + draws["departures"][:_SHOWN_RESAMPLES],
+    )
+
+
+def under_null(payload: Payload, generator: np.random.Generator, count: int) -> Draws:
+    design = Design.of(payload)
+    lattice = Lattice.of(design)
+
+    def attempt(wanted: int) -> tuple[Bools, Draws]:
+        if payload["scheme"] == "model":
+            batch = draw_from_model(design, payload, generator, wanted)
+            null = fit(design, lattice, batch, Model(*payload["null"]))
+        else:
+            batch = _shuffle(design, payload, generator, wanted)
+            null = Fits(payload["null_likelihood"], payload["null_percentiles"])
+        richer = fit(design, lattice, batch, Model(*payload["richer"]))
+        gain = richer.likelihood - null.likelihood
+        return np.isfinite(gain), {"gain": gain, "departures": _departures(richer, null)}
+
+    return until_fitted(attempt, count)
+
+
+def _source(design: Design, comparison: Comparison, null: Fits) -> dict[str, Any]:
+    if comparison.scheme == "model":
+        return dict(model_source(design, comparison.null))
+    # The null model ignores what is shuffled, so it is the same in every resample.
+    return {
+        "blocks": design.group if comparison.blocks is None else comparison.blocks,
+        "null_likelihood": null.likelihood,
+        "null_percentiles": null.percentiles,
+    }
+
+
+def _shuffle(design: Design, payload: Payload, generator: np.random.Generator, count: int) -> Batch:
+    others = shuffle_within(payload["blocks"], generator, count)
+    if payload["scheme"] == "labels":
+        return replace(design.observed(count), group=design.group[others])
+    return replace(design.observed(count), who=others)
+
+
+def _departures(richer: Fits, null: Fits) -> Floats:
+    """A percentile that the richer model does not reach lies above any that it does."""
+    reached = np.where(np.isnan(richer.percentiles), np.inf, richer.percentiles)
+    difference = reached - null.percentiles
+    # Curves that are equal but for rounding must tie, or the rounding would be ranked.
+    return np.where(np.abs(difference) < 1e-12 * np.abs(null.percentiles), 0.0, difference)

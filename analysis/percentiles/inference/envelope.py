@@ -1,0 +1,79 @@
+"""Global envelopes: does one curve stand out among resampled ones, anywhere along its length?
+
+Curves are ordered by extreme rank length (Myllymäki, Mrkvička, Grabarnik, Seijo and Hahn 2017).
+At each point a curve's depth is the share of curves that lie as far out on its side. A curve's
+depths are sorted, and curves are compared by their least depth, then their next, and so on.
+Only ranks count, so a percentile that is never reached can stand as infinite.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats, kernel
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """The tests and limits for a family of curves.
+
+    Attributes:
+        p_values: for each curve, corrected for looking along its whole length.
+        family_p_values: also corrected for looking at every curve of the family.
+        lower, upper: by curve and point. The observed curve leaves them only if its p-value is
+            at most 1 − level.
+    """
+
+    p_values: Floats
+    family_p_values: Floats
+    lower: Floats
+    upper: Floats
+
+
+def global_envelope(observed: Floats, resampled: Floats, level: float) -> Envelope:
+    """`observed` is by curve and point, and `resampled` by resample too. NaN is no evidence."""
+    curves = np.concatenate([observed[None], resampled])
+    curves[:, np.isnan(observed)] = np.nan
+    count, family, points = curves.shape
+    depths = _depths(curves.reshape(count, -1)).reshape(count * family, points)
+    standing = _standing(depths).reshape(count, family)
+
+    as_extreme = [np.searchsorted(np.sort(each), each, side="right") for each in standing.T]
+    p_values = np.array(as_extreme).T / count
+    family_p_values = (standing.min(axis=1)[:, None] <= standing[0]).mean(axis=0)
+    curves[p_values <= 1 - level + 1e-12] = np.nan
+    untestable = np.isnan(observed).all(axis=1)
+    return Envelope(
+        p_values=np.where(untestable, np.nan, p_values[0]),
+        family_p_values=np.where(untestable, np.nan, family_p_values),
+        lower=np.fmin.reduce(curves, axis=0),
+        upper=np.fmax.reduce(curves, axis=0),
+    )
+
+
+def _standing(depths: Floats) -> Floats:
+    """Each row's place from the most extreme. Rows that tie share a place."""
+    ordered = np.sort(depths, axis=1)
+    order = np.lexsort(ordered.T[::-1])
+    changes = (ordered[order[1:]] != ordered[order[:-1]]).any(axis=1)
+    places = np.empty(len(order))
+    places[order] = np.concatenate([[0], np.cumsum(changes)])
+    return places
+
+
+@kernel
+def _depths(values: Floats) -> Floats:
+    depths = np.ones(values.shape)
+    for point in range(values.shape[1]):
+        column = values[:, point].copy()
+        order = np.argsort(column)
+        known = np.count_nonzero(~np.isnan(column))
+        first = 0
+        while first < known:
+            last = first + 1
+            while last < known and column[order[last]] == column[order[first]]:
+                last += 1
+            for place in range(first, last):
+                depths[order[place], point] = min(last, known - first) / known
+            first = last
+    return depths

@@ -1,0 +1,102 @@
+"""From the prepared patients and the settings to a design."""
+
+from typing import TypeVar
+
+import numpy as np
+
+from ...arrays import Bools, Floats
+from ...errors import InputError
+from ..cohort import to_scale
+from ..prepared import Prepared, filled
+from ..settings import PercentileSettings
+from ..starting_values import starting_h1
+from .design import MOST_LEVELS, Design
+from .settings import LikelihoodSettings, ResampledSettings
+
+S = TypeVar("S", bound=LikelihoodSettings)
+
+_POINTS = 40
+_MOST_NUMBERS = 25_000_000
+
+
+def starting_hv(y: Floats, event: Bools) -> float:
+    """The rule that starts h1, on the event times; on all times if those do not vary."""
+    for times in (y[event], y):
+        if np.ptp(times):
+            return starting_h1(times, int(event.sum()))
+    return 1.0
+
+
+def with_hv(settings: S, prepared: Prepared) -> S:
+    """The settings with h1, hv and the percentiles taken from the data where none were given."""
+    y = to_scale(prepared.cohort.time, settings.scale)
+    hv = settings.hv or starting_hv(y, prepared.cohort.event)
+    return filled(settings, prepared).model_copy(update={"hv": hv})
+
+
+def design_of(
+    prepared: Prepared, settings: PercentileSettings, *, grouped: bool, only: int | None = None
+) -> Design:
+    """All patients, pooled or `grouped`, or `only` one group. `settings` must have been filled."""
+    cohort = prepared.cohort
+    # One order for any order of the rows, so that a seed always draws the same resamples.
+    keys = (*prepared.adjusters.T, prepared.group * grouped, cohort.z, ~cohort.event, cohort.time)
+    rows = np.lexsort(keys)
+    rows = rows if only is None else rows[prepared.group[rows] == only]
+    y, event, z = to_scale(cohort.time[rows], settings.scale), cohort.event[rows], cohort.z[rows]
+    group = prepared.group[rows] * grouped
+    design = Design(
+        y=y,
+        event=event,
+        z=z,
+        group=group,
+        adjusters=prepared.adjusters[rows],
+        at=np.array([_grid(z[group == code], settings) for code in range(group.max() + 1)]),
+        p=np.array(settings.percentiles) / 100,
+        h1=float(settings.h1 or prepared.h1),
+        h2=float(settings.h2),
+        hv=float(getattr(settings, "hv", None) or starting_hv(y, event)),
+        span=float(settings.span),
+        jump=settings.weights == "jump",
+        efron=settings.ties == "efron",
+    )
+    if isinstance(settings, ResampledSettings):
+        _require_room(design, settings.resamples)
+    return design
+
+
+def refuse_adjustment(settings: PercentileSettings) -> None:
+    if settings.adjust:
+        raise InputError(
+            "This compares the Cox models with the smooth curves, which cannot be adjusted for "
+            "further covariates.",
+            "Leave the further covariates out here. The Cox model's own tests do adjust.",
+            setting="adjust",
+        )
+
+
+def rounding_notes(prepared: Prepared) -> list[str]:
+    cohort = prepared.cohort
+    if max(len(np.unique(cohort.time)), len(np.unique(cohort.z))) <= MOST_LEVELS:
+        return []
+    return [
+        f"For the likelihood, times and {prepared.labels['name']} are rounded to at most "
+        f"{MOST_LEVELS} values each, which keeps the work in proportion to the patients."
+    ]
+
+
+def _grid(z: Floats, settings: PercentileSettings) -> Floats:
+    if settings.at:
+        return np.unique(settings.at).astype(np.float64)
+    low, high = np.quantile(z, [0.025, 0.975])
+    return np.linspace(*((low, high) if low < high else (z.min(), z.max())), _POINTS)
+
+
+def _require_room(design: Design, resamples: int) -> None:
+    most = _MOST_NUMBERS // (design.at.size * len(design.p))
+    if resamples > most:
+        raise InputError(
+            f"{resamples:,} resamples of this many curves are too many to hold.",
+            f"Ask for at most {most:,}, or for fewer percentiles or groups.",
+            setting="resamples",
+        )

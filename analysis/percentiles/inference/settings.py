@@ -1,0 +1,69 @@
+"""What the tests, the bands and the choice of bandwidth can be asked for."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ...limits import MAX_RESAMPLES
+from ...settings import CommaList
+from ..settings import CovariateSettings, PercentileSettings, Structure
+
+Test = Literal["no-effect", "ph", "sph", "groups", "parallel"]
+Criterion = Literal["cv", "ph"]
+Seed = Annotated[int, Field(ge=0, lt=2**63, description="the same seed gives the same resamples")]
+
+LADDER: tuple[Test, ...] = ("no-effect", "ph", "sph")
+GROUP_TESTS: tuple[Test, ...] = ("groups", "parallel")
+USUAL_RESAMPLES = 999
+USUAL_SIMULATIONS = 100
+USUAL_LEVEL = 0.95
+
+
+class LikelihoodSettings(PercentileSettings):
+    """The curves' settings, and the likelihood statistic's own smoothing."""
+
+    hv: float | None = Field(
+        None,
+        gt=0,
+        description="the likelihood's smoothing across time, on the scale in use (log10 or the "
+        "time's unit); by default from the data",
+    )
+
+
+class ResampledSettings(PercentileSettings):
+    at: CommaList[float] = Field(
+        (),
+        max_length=200,
+        description="the covariate's values; by default 40 across the middle 95% of the patients",
+    )
+    resamples: int = Field(
+        USUAL_RESAMPLES, ge=19, le=MAX_RESAMPLES, description="the number of resamples"
+    )
+    level: float = Field(USUAL_LEVEL, ge=0.5, lt=1, description="the bands' level, such as 0.95")
+    seed: Seed = 1
+
+
+class BandSettings(ResampledSettings):
+    """Confidence bands for the curves."""
+
+
+class EffectSettings(ResampledSettings, LikelihoodSettings):
+    """The ladder of tests, and the tests between groups."""
+
+    test: CommaList[Test] = Field(
+        (), description="any of no-effect, ph, sph, groups and parallel; by default all that apply"
+    )
+
+
+class BandwidthSettings(CovariateSettings):
+    """The choice of h1. It holds no h1, so taking up the suggestion does not make it stale."""
+
+    criterion: Criterion = Field(
+        "cv", description="cv leaves one patient out; ph is Wright's simulation from the Cox model"
+    )
+    group: str | None = Field(None, description="choose one h1 for the curves of these groups")
+    structure: Structure = Field("different", description="how the groups' curves are related")
+    simulations: int = Field(
+        USUAL_SIMULATIONS, ge=1, le=MAX_RESAMPLES, description="samples drawn for criterion ph"
+    )
+    seed: Seed = 1

@@ -1,0 +1,1 @@
+"""Simulation studies of the methods, which take minutes."""
