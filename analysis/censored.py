@@ -83,7 +83,8 @@ def tie_rounding(times: Floats) -> Floats:
     if starts.all():
         return times
     kept = distinct[starts]
-    return kept[np.searchsorted(kept, times, side="right") - 1]
+    tied: Floats = kept[np.searchsorted(kept, times, side="right") - 1]
+    return tied
 
 
 def _refuse(faulty: Bools, problem: str, remedy: str) -> None:

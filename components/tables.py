@@ -15,19 +15,19 @@ from .view import Shown
 ID_COLUMNS = ("id", "line", "row")
 MAX_SHOWN_ROWS = 200
 
+_PLAIN = Shown("", "")
 _P_VALUE = re.compile(r"^p$|^p_|_p$|p_value")
-_BLANK = "–"
 
 
-def cell_text(column: str, value: Any, words: Mapping[str, str] | None = None) -> str:
+def cell_text(column: str, value: Any, shown: Shown = _PLAIN) -> str:
     if pd.isna(value):
-        return _BLANK
+        return shown.blank
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, pd.Timestamp):
-        return value.isoformat(" ", "minutes").removesuffix(" 00:00")
+        return str(value.isoformat(" ", "minutes")).removesuffix(" 00:00")
     if isinstance(value, str):
-        return (words or {}).get(value, value)
+        return shown.words.get(value, value)
     if column in ID_COLUMNS or column == "seed":
         return f"{value:.15g}"
     return format_p(float(value)) if _P_VALUE.search(column) else format_number(float(value), 4)
@@ -46,7 +46,7 @@ def readable(result: Result, shown: Shown, *, ids: bool = True) -> dict[str, Any
         "headings": [_labelled(headings[name], result) for name in names],
         "numeric": [frame[name].dtype.kind in "iuf" for name in names],
         "rows": [
-            [cell_text(name, value, shown.words) for name, value in zip(names, row, strict=True)]
+            [cell_text(name, value, shown) for name, value in zip(names, row, strict=True)]
             for row in rows
         ],
         "count": len(frame),

@@ -39,6 +39,7 @@ class Shown:
         headings: the columns to show, in order, with their headings. A heading may name one of
             the result's labels in braces, as in "Median ({unit})". Empty shows every column.
         words: what to show for a code in any cell, such as `{"logrank": "Log-rank"}`.
+        blank: what to show for a value that cannot be estimated.
     """
 
     name: str
@@ -46,6 +47,7 @@ class Shown:
     headings: Mapping[str, str] = field(default_factory=dict)
     words: Mapping[str, str] = field(default_factory=dict)
     folded: bool = False
+    blank: str = "–"
 
 
 @dataclass(frozen=True)

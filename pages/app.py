@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from importlib import import_module
 from importlib.util import find_spec
+from typing import Any, cast
 
 import dash
 import plotly
 from dash import Dash, dcc, html
 from dash.development.base_component import Component
-from flask import Response, send_file
+from flask import Flask, Response, send_file
 
 from ..analysis.errors import InputError
 from ..components import theme
@@ -45,7 +46,7 @@ def create_app(config: Config | None = None) -> Dash:
     dash._dash_renderer._set_react_version("19.2.4")
     app = Dash(
         __name__,
-        server=server,
+        server=cast(Any, server),
         url_base_pathname=prefix,
         assets_folder=str(theme.ASSETS),
         assets_path_ignore=["offline"],
@@ -60,7 +61,7 @@ def create_app(config: Config | None = None) -> Dash:
         suppress_callback_exceptions=True,
         on_error=_on_error,
     )
-    _serve_theme_and_plotly(app, prefix)
+    _serve_theme_and_plotly(server, prefix)
     app.layout = shell.layout(app)
     shell.register(app)
     _register_pages(app)
@@ -75,6 +76,7 @@ def create_app(config: Config | None = None) -> Dash:
 
 def _register_pages(app: Dash) -> None:
     pages = []
+    layout: Component | Callable[..., Component]
     for name in (*_OTHER_PAGES, *_ANALYSIS_PAGES):
         if not find_spec(f"{__package__}.{name}"):
             continue
@@ -96,16 +98,16 @@ def _ignoring_query(layout: Callable[[], Component]) -> Callable[..., Component]
     return lambda **query: layout()
 
 
-def _serve_theme_and_plotly(app: Dash, prefix: str) -> None:
-    @app.server.get(f"{prefix}plotly.js")
+def _serve_theme_and_plotly(server: Flask, prefix: str) -> None:
+    @server.get(f"{prefix}plotly.js")
     def plotly_script() -> Response:
         return send_file(theme.PLOTLY_SCRIPT, max_age=31_536_000)
 
-    @app.server.get(f"{prefix}theme.js")
+    @server.get(f"{prefix}theme.js")
     def theme_script() -> Response:
         return Response(theme.script(), mimetype="text/javascript")
 
-    @app.server.get(f"{prefix}theme.css")
+    @server.get(f"{prefix}theme.css")
     def theme_styles() -> Response:
         return Response(theme.css_variables(), mimetype="text/css")
 

@@ -75,13 +75,13 @@ def _source(workspace: Workspace, card: Card, result: Result) -> Source:
 
 def _identifying(table: Table, values: Mapping[str, Any]) -> list[str]:
     """The filters on the id, and those that ask for a value which few rows have."""
-    ids = match_column(table, values["id"]) if values.get("id") else None
+    ids = match_column(table, values["id"]) if values.get("id") else []
 
     def singles_out(rule: str) -> bool:
         name, sign, _ = split_condition(table, rule)
         column = table.frame[name]
         rare = column.nunique() > min(_MANY_VALUES, column.count() / 2)
-        return name == ids or (rare and sign in ("=", "==", "!="))
+        return name in ids or (rare and sign in ("=", "==", "!="))
 
     return [rule for rule in values.get("where", ()) if singles_out(rule)]
 

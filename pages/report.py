@@ -19,7 +19,7 @@ from ..service.report import Card, editing_report, read_report
 from ..service.web import current_config, current_workspace
 from .api import job_result
 from .findings import finding_of, new_card
-from .routes import add_route, attachment
+from .routes import Handler, add_route, attachment
 
 Sent = Mapping[str, Any]
 
@@ -33,7 +33,7 @@ def layout() -> Component:
 
 
 def register(app: Dash) -> None:
-    for name, handler in {
+    handlers: dict[str, Handler] = {
         "report/list": listing,
         "report/add": add,
         "report/edit": edit,
@@ -43,7 +43,8 @@ def register(app: Dash) -> None:
         "report/slides": as_slides,
         "project/save": save_project,
         "project/open": open_project,
-    }.items():
+    }
+    for name, handler in handlers.items():
         add_route(app, name, handler)
 
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import dash_mantine_components as dmc
 from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html, page_container
-from dash.development.base_component import Component
 
 from ..components.theme import FONT
 from ..service.web import current_workspace
@@ -28,7 +27,7 @@ _BLUES = [
 ]
 
 
-def layout(app: Dash) -> Component:
+def layout(app: Dash) -> dmc.MantineProvider:
     links = [dcc.Link(name, href=app.get_relative_path(f"/{to}")) for to, name in _LINKS.items()]
     picker = dmc.Select(
         id="dataset-picker",

@@ -1,4 +1,4 @@
-"""A project: all of a user's work in one zip of Parquet and JSON. docs/projects.md has the format."""
+"""A project: a user's work in one zip of Parquet and JSON. docs/report.md has the format."""
 
 import io
 import json

@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import BaseModel, Field
 
 from ..analysis.errors import InputError
+from .files import lock_on
 from .store import Workspace
 
 MAX_CARDS = 200
@@ -40,7 +41,8 @@ def read_report(workspace: Workspace) -> Report:
 @contextmanager
 def editing_report(workspace: Workspace) -> Iterator[Report]:
     """Saves the report if the block ends well. Two edits at once take turns."""
-    with workspace.locked():
+    # Saving takes the workspace's own lock, which cannot be taken twice.
+    with lock_on(workspace.store.folder / "locks" / f"report-{workspace.id[:2]}"):
         report = read_report(workspace)
         yield report
         if len(report.cards) > MAX_CARDS:
