@@ -163,9 +163,7 @@ def _loss_days(
         lost = register.per_graft(settings.lost, "lost", labels).isin(events.labels).to_numpy()
         notes.append(events.note.replace("the event", "graft loss").replace("censored", "no loss"))
         if undated := int((lost & np.isnan(loss_day)).sum()):
-            notes.append(
-                f"With no time of loss, {count_of(undated, 'lost graft')} must count as working."
-            )
+            notes.append(f"With no time of loss, {count_of(undated, 'lost graft')} cannot count.")
         loss_day = np.where(lost, loss_day, np.nan)
     lost_count = count_of(int(np.isfinite(loss_day).sum()), "graft was", "grafts were")
     return loss_day, (*notes, f"{lost_count} lost, at the time in '{settings.loss}'.")
@@ -185,7 +183,7 @@ def _doubts(
         yield "No transplant date is chosen, so days are counted from each graft's first result."
     impossible = int((left_out["reason"] == _IMPOSSIBLE).sum())
     if impossible > _WORRYING_SHARE * used:
-        yield f"{impossible:,} results are impossible in {UNIT_NAMES[unit]}. The file may mix units."
+        yield f"{impossible:,} results are impossible in {UNIT_NAMES[unit]}. Are units mixed?"
     elif len(left_out) > used:
         yield f"Only {used:,} of {used + len(left_out):,} results can be used. The notes say why."
     if copies > _WORRYING_SHARE * used:

@@ -41,7 +41,7 @@ def onset_times(cohort: Cohort, settings: OnsetSettings) -> tuple[pd.DataFrame, 
 def run_onset(table: Table, settings: OnsetSettings) -> Result:
     cohort = read_cohort(table, settings)
     onsets, notes = onset_times(cohort, settings)
-    rows = onset_rows(cohort, onsets, settings)
+    rows, row_notes = onset_rows(cohort, onsets, settings)
     groups = _groups(cohort, onsets, settings.onset_group)
     if count := int(groups.isna().sum()):
         notes += (f"'{settings.onset_group}' is missing for {count_of(count, 'graft')}.",)
@@ -63,12 +63,13 @@ def run_onset(table: Table, settings: OnsetSettings) -> Result:
         tables["tests"] = pd.DataFrame(
             {"test": "logrank", "chi2": test.chi2, "df": test.df, "p_value": test.p_value}
         )
-        sentence += f" Between the groups of '{settings.onset_group}', {p_phrase(test.p_value[0])} (log-rank)."
+        p = p_phrase(test.p_value[0])
+        sentence += f" For a difference by '{settings.onset_group}', {p} (log-rank test)."
     return Result(
         settings=settings.model_copy(update={"unit": cohort.unit}),
-        tables={**tables, "rows": rows.frame},
+        tables={**tables, "rows": rows},
         sentence=sentence,
-        notes=(*cohort.notes, *notes, *rows.notes),
+        notes=(*cohort.notes, *notes, *row_notes),
         warnings=cohort.warnings,
         individual=frozenset({"rows"}),
     )

@@ -1,6 +1,5 @@
 """Onset as a dataset for the survival, Cox and percentile analyses."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,33 +17,51 @@ from .traces import YEAR
 TIME, ENTRY, EVENT = "days_to_onset", "start_day", "dysfunction"
 
 
-@dataclass(frozen=True, eq=False)
-class OnsetRows:
-    """A table, with the names of its columns of yearly means, switches and fixed covariates."""
-
-    frame: pd.DataFrame
-    means: tuple[str, ...]
-    switches: tuple[str, ...]
-    covariates: tuple[str, ...]
-    notes: tuple[str, ...]
-
-    def roles(self) -> dict[str, Any]:
-        """The settings with which the other analyses read it."""
-        roles: dict[str, Any] = {"id": "id", "time": [TIME], "time_unit": "days", "event": EVENT}
-        fixed = self.frame[list(self.covariates)].select_dtypes(exclude="datetime")
-        levels = fixed.nunique()
-        measured = [*self.means, *(n for n in fixed.select_dtypes("number") if levels[n] > 8)]
-        grouping = [name for name in fixed if 2 <= levels[name] <= 4]
-        chosen = {
-            "entry": ENTRY if ENTRY in self.frame else None,
-            "covariate": measured[0] if measured else None,
-            "covariates": list(self.means) or (measured + grouping)[:1],
-            "switch": self.switches[0] if self.switches else None,
-        }
-        return roles | {name: value for name, value in chosen.items() if value}
+def onset_roles(rows: pd.DataFrame, settings: OnsetSettings) -> dict[str, Any]:
+    """The settings with which the other analyses read the rows."""
+    means = [n for m in settings.measures for n in (f"yearly_{m}", f"first_year_{m}") if n in rows]
+    switches = list(_switches(settings))
+    own = ["id", "year", ENTRY, TIME, EVENT, *means, *switches]
+    fixed = rows.drop(columns=own, errors="ignore").select_dtypes(exclude="datetime")
+    levels = fixed.nunique()
+    measured = [*means, *(name for name in fixed.select_dtypes("number") if levels[name] > 8)]
+    grouping = [name for name in fixed if 2 <= levels[name] <= 4]
+    group = settings.onset_group if settings.onset_group in fixed else None
+    roles = {
+        "id": "id",
+        "time": [TIME],
+        "time_unit": "days",
+        "event": EVENT,
+        "entry": ENTRY if ENTRY in rows else None,
+        "covariate": measured[0] if measured else None,
+        "covariates": [*means, *filter(None, [group])] or (measured + grouping)[:1],
+        "switch": switches[0] if switches else None,
+        "group": group,
+    }
+    return {name: value for name, value in roles.items() if value}
 
 
-def onset_rows(cohort: Cohort, onsets: pd.DataFrame, settings: OnsetSettings) -> OnsetRows:
+def one_row_a_graft(rows: pd.DataFrame, settings: OnsetSettings) -> pd.DataFrame:
+    """Start–stop rows joined up again, each graft with the means of its first year."""
+    if ENTRY not in rows:
+        return rows
+    first, last = (rows.drop_duplicates("id", keep=end) for end in ("first", "last"))
+    ends = {name: last[name].to_numpy() for name in (TIME, EVENT)}
+    names = {column: f"first_year_{name}" for column, name in _means(settings).items()}
+    return first.assign(**ends).drop(columns=["year", ENTRY]).rename(columns=names)
+
+
+def _means(settings: OnsetSettings) -> dict[str, str]:
+    return {f"yearly_{name}": name for name in settings.measures}
+
+
+def _switches(settings: OnsetSettings) -> dict[str, str]:
+    return {f"days_to_{name}": name for name in settings.episodes}
+
+
+def onset_rows(
+    cohort: Cohort, onsets: pd.DataFrame, settings: OnsetSettings
+) -> tuple[pd.DataFrame, tuple[str, ...]]:
     """One row a graft, or with repeated measures one for each year (start, stop] that it reached.
 
     For a single year, time counts from that year's start and ends with it.
@@ -61,7 +78,7 @@ def onset_rows(cohort: Cohort, onsets: pd.DataFrame, settings: OnsetSettings) ->
     rows[EVENT] = (last & onsets["pgd"].to_numpy()[owner]).astype(np.int64)
 
     notes: list[str] = []
-    means = {f"mean_{name}": name for name in settings.measures}
+    means = _means(settings)
     for column, name in means.items():
         own = _yearly_means(cohort, name, onsets["day"]).reindex(
             pd.MultiIndex.from_arrays([graft, year])
@@ -78,7 +95,7 @@ def onset_rows(cohort: Cohort, onsets: pd.DataFrame, settings: OnsetSettings) ->
             "A year's mean uses that year's readings up to the onset. It can reflect early "
             "dysfunction as well as cause it; the previous year's mean is the safer test."
         )
-    switches = {f"days_to_{name}": name for name in settings.episodes}
+    switches = _switches(settings)
     for column, name in switches.items():
         first = _first_episodes(cohort, name)[graft]
         rows[column] = np.where(first <= day[owner], first, np.nan)
@@ -94,7 +111,7 @@ def onset_rows(cohort: Cohort, onsets: pd.DataFrame, settings: OnsetSettings) ->
         )
     if settings.year or not yearly:
         rows = rows.drop(columns=["year", ENTRY])
-    return OnsetRows(rows, tuple(means), tuple(switches), tuple(fixed), tuple(notes))
+    return rows, tuple(notes)
 
 
 def _one_year(rows: pd.DataFrame, year: int, switches: list[str]) -> pd.DataFrame:

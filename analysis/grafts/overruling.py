@@ -2,13 +2,13 @@
 
 import csv
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Self
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from ..errors import InputError
+from ..intake.cells.numerals import typed_number
 from ..intake.names import join_list, words_of
-from ..intake.numerals import typed_number
 from .rule import CLASSES, WITH_ONSET
 
 _SPELLINGS = {
@@ -64,3 +64,20 @@ class Decision:
 def decisions(overrule: Iterable[str]) -> dict[str, Decision]:
     """By id. A later decision on a graft replaces an earlier one."""
     return {decision.id: decision for decision in map(Decision.parse, overrule)}
+
+
+def check_decision(decision: Decision, graft: Mapping[str, Any]) -> Decision:
+    """Refuse a new decision that would leave this row of the table `grafts` without an onset.
+
+    The rule's own onset is written into it, so that it outlasts a change of the rule.
+    """
+    if not decision.graft_class and not decision.comment.strip():
+        raise InputError("There is nothing to save.", "Choose a class, or write a comment.")
+    if decision.graft_class not in WITH_ONSET:
+        return replace(decision, day=None)
+    if decision.day is None and graft["rule_class"] in WITH_ONSET:
+        return replace(decision, day=float(graft["rule_day"]))
+    if decision.day is None or not 0 < decision.day <= graft["last_day"]:
+        remedy = f"Give the onset day, from 1 to {math.floor(graft['last_day']):,}."
+        raise InputError("This class needs an onset within the graft's follow-up.", remedy)
+    return decision

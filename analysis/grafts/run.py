@@ -6,16 +6,17 @@ import pandas as pd
 from ..arrays import Floats, Ints
 from ..result import Result
 from ..table import Table
-from ..wording import count_of, list_of
+from ..wording import count_of, format_number, list_of
 from .cohort import Cohort, read_cohort
 from .rule import CLASSES, Classified, classify
 from .settings import GraftSettings, Rule
 from .sparseness import sparseness, too_sparse
-from .units import MICROMOLES, UNIT_NAMES
+from .units import MICROMOLES, UNIT_NAMES, Unit
 from .verdicts import class_names, classified, reasons, rule_in, verdicts
 from .watch import HORIZON, REVIEW_FROM, as_creatinine, fit_courses
 
 _PROJECTED_DAYS = np.linspace(0, HORIZON, 9)
+_FAILED = {"umol/l": 1000, "mg/dl": 11}
 _PHRASES = {
     "stable_good": "stable with good function",
     "stable_poor": "stable with poor function",
@@ -63,7 +64,6 @@ def _tabulate(cohort: Cohort, settings: GraftSettings) -> Result:
         advice = (
             {"window": f"{sparse.window:g}", "step": f"{sparse.step:g}"} if sparse.window else {}
         )
-    advice |= {} if settings.unit else {"unit": cohort.unit}
     advice |= {"repeats": "mean"} if cohort.copied else {}
     if spikes := int(found.spike.sum()):
         notes += (f"{count_of(spikes, 'spike is', 'spikes are')} kept out of the windows.",)
@@ -95,6 +95,7 @@ def _outlook(cohort: Cohort) -> tuple[pd.DataFrame, pd.DataFrame]:
             "projected": centre[-1],
             "lower": lower[-1],
             "upper": upper[-1],
+            "in_a_year": _ranges(centre[-1], lower[-1], upper[-1], cohort.unit),
             "loss_day": cohort.loss_day,
         }
     )
@@ -111,10 +112,23 @@ def _outlook(cohort: Cohort) -> tuple[pd.DataFrame, pd.DataFrame]:
     return outlook, pd.DataFrame(courses)
 
 
+def _ranges(centre: Floats, lower: Floats, upper: Floats, unit: Unit) -> list[str]:
+    """As "310 (240 to 450)". Near failure a small loss of function multiplies creatinine."""
+    top = _FAILED[unit]
+
+    def text(value: float) -> str:
+        return f"over {top:,}" if value > top else format_number(value, 2)
+
+    return [
+        text(low) if low > top else f"{text(middle)} ({text(low)} to {text(high)})"
+        for middle, low, high in zip(centre.tolist(), lower.tolist(), upper.tolist(), strict=True)
+    ]
+
+
 def _watch_list(grafts: pd.DataFrame) -> pd.DataFrame:
     working = grafts[grafts["loss_day"].isna()].sort_values("watch", ascending=False, kind="stable")
     shown = ["id", "watch", "class", "last_day", "last_date", "last_creatinine"]
-    listed = working.filter([*shown, "projected", "lower", "upper"]).reset_index(drop=True)
+    listed = working.filter([*shown, "in_a_year"]).reset_index(drop=True)
     listed.insert(0, "rank", np.arange(1, len(listed) + 1))
     listed.insert(3, "review", listed["watch"] >= REVIEW_FROM)
     return listed

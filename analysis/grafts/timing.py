@@ -7,8 +7,8 @@ import pandas as pd
 
 from ..arrays import Bools, Floats
 from ..errors import InputError
+from ..intake.cells.numerals import typed_number
 from ..intake.columns import dates, find_column, kind_of, numbers
-from ..intake.numerals import typed_number
 from ..intake.settings import TimeUnit
 from ..intake.units import DAYS, guess_unit
 from .register import Register, Source

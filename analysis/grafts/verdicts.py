@@ -78,15 +78,13 @@ def reasons(cohort: Cohort, found: Classified, rule: Rule) -> list[str]:
         elif ground == Ground.ACUTE:
             text = f"Rising in {span}, and soon above {acute}."
         elif ground == Ground.SHORT:
-            text = f"The last result is on day {last_day:,.0f}; a class needs {rule.least_days:,g} days."
+            text = f"The results end on day {last_day:,.0f}, before day {rule.least_days:,g}."
         elif ground == Ground.SPARSE and not windows:
-            text = (
-                f"The results are too few or too close together for a {rule.window:g}-day window."
-            )
+            text = f"The results span too little time for a {rule.window:g}-day window."
         elif ground == Ground.SPARSE:
             text = f"Only {fitted} of {count_of(windows, 'window')} had enough results for a slope."
         else:
-            rise = f"No lasting rise: at most {span}." if run else "No window is rising."
+            rise = f"No lasting rise; the longest is {span}." if run else "No window is rising."
             rise = f"Rose in {span}, then levelled off." if levelled else rise
             side = "below" if ground == Ground.GOOD else "at or above"
             text = (

@@ -22,14 +22,14 @@ HALF_LIFE = 180.0
 HORIZON = 365.0
 MARGIN = 2.0
 # The score that one in ten of the surviving grafts of the Leuven cohort exceeded.
-REVIEW_FROM = 73.0
+REVIEW_FROM = 74.0
 
 _SETTLING_DAYS = 90.0
 # Results that span much less than this say little about a slope, which is then drawn towards 0.
 _SLOPE_SPAN = 30.0
-# Grafts leave their lines. In the Leuven cohort 1/creatinine wandered by this share in a year.
-_DRIFT = 0.2
-_NORMAL_90TH = 1.2815515655446004
+# Grafts leave their lines. This share of 1/creatinine a year suits the band to the Leuven cohort.
+_DRIFT = 0.1
+_NORMAL_95TH = 1.6448536269514722
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,12 +53,12 @@ class Course:
         return 100 * (1 + 100 * (self.level + self.slope * horizon + margin * self.scatter))
 
     def project(self, days: ArrayLike) -> tuple[Floats, Floats, Floats]:
-        """−1/creatinine `days` on, and the limits meant to hold 8 in 10 of the results then."""
+        """−1/creatinine `days` on, and the limits meant to hold 9 in 10 of the results then."""
         ahead = np.asarray(days, dtype=np.float64)
         centre = self.level + self.slope * ahead
         leverage = (1 + ((ahead - self.middle) / self.spread) ** 2) / self.weight
         variance = self.scatter**2 * (1 + leverage) + (_DRIFT * self.level) ** 2 * ahead / YEAR
-        reach = _NORMAL_90TH * np.sqrt(variance)
+        reach = _NORMAL_95TH * np.sqrt(variance)
         return centre, centre - reach, centre + reach
 
 

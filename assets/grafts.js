@@ -1,0 +1,46 @@
+// The grafts page: buttons that set values, the arrow keys, and a click on a small trace.
+(() => {
+  const { centilia } = window;
+
+  const step = (by) => {
+    const steps = document.querySelector(".graft-steps[data-ids]");
+    if (!steps) return;
+    const ids = JSON.parse(steps.dataset.ids);
+    // The page's value is ahead of the markup while a key is held down.
+    const wanted = centilia.pageState()?.values.graft;
+    const next = ids[ids.indexOf(ids.includes(wanted) ? wanted : steps.dataset.open) + by];
+    if (next !== undefined) centilia.set({ graft: next });
+  };
+
+  Object.assign(centilia.actions, {
+    setGraftValues: (target) => centilia.set(JSON.parse(target.dataset.values)),
+    stepGraft: (target) => step(+target.dataset.by),
+  });
+
+  document.addEventListener("keydown", (event) => {
+    const by = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+    const taken = event.target.closest("input, textarea, select, [role=slider], .scroll, dialog");
+    const modified = event.altKey || event.ctrlKey || event.metaKey || event.shiftKey;
+    if (by && !taken && !modified) step(by);
+  });
+
+  const opening = new WeakSet();
+  document.addEventListener("centilia:drawn", ({ detail: panel }) => {
+    const { plot } = panel.card.chart;
+    const wall = ["graft-cohort", "graft-watch"].includes(panel.view);
+    if (!wall || !plot.on || opening.has(plot) || !plot.closest("#page-body")) return;
+    opening.add(plot);
+    plot.on("plotly_click", () => centilia.set({ tab: "graft" }));
+  });
+
+  // A new search, filter or order starts from the top of its list.
+  let before;
+  document.addEventListener("centilia:values", () => {
+    const state = centilia.pageState();
+    if (state?.page !== "grafts") return;
+    const { search, only, order } = state.values;
+    const changed = before && !centilia.same(before, [search, only, order]);
+    before = [search, only, order];
+    if (changed) centilia.set({ wall_page: null, graft: null });
+  });
+})();

@@ -1,0 +1,1 @@
+"""Figures and controls for kidney grafts."""

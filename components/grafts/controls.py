@@ -1,0 +1,174 @@
+"""The grafts page's controls. `patients` is the second table, if one is chosen."""
+
+from collections.abc import Collection
+
+from dash.development.base_component import Component
+
+from ...analysis.grafts.settings import Rule
+from ...analysis.grafts.units import UNIT_NAMES
+from ...analysis.intake.columns import column_names
+from ...analysis.intake.units import DAYS
+from ...analysis.table import Table
+from ..controls import choice, choices, column, columns, folded, number, slider, text, toggle
+from ..page import Context
+from ..view import Range
+from .views import RUN, WINDOW
+
+_MAIN = (
+    (WINDOW, "Wider is steadier, and suits sparse visits."),
+    (RUN, "A run this long is progressive dysfunction."),
+    (Range("poor_level", "Poor function from (µmol/L)", 100, 400, 5), "200 is 2.26 mg/dL."),
+)
+_MORE = (
+    (Range("step", "Days between windows", 10, 180, 5), "A longer step makes a run last longer."),
+    (Range("errors", "Evidence for a rise (SE)", 1, 4, 0.1), "How clearly the slope exceeds 0."),
+    (Range("final_run", "Run when results end", 1, 10, 1), "Enough if it is still going on."),
+    (Range("acute_run", "Run for acute loss", 1, 10, 1), "It must reach the level below."),
+    (Range("acute_level", "Acute loss above (µmol/L)", 300, 1200, 10), "800 is 9.05 mg/dL."),
+)
+_RARE = {
+    "least_days": ("Days needed for a class", 1),
+    "settling_days": ("Days to settle after the transplant", 1),
+    "least_results": ("Results needed in a window", 1),
+    "least_fitted": ("Share of windows needed to be stable", 0.05),
+    "spike_size": ("Size of a spike (%)", 1),
+    "plateau_days": ("Days for which a rise must stay level", 1),
+}
+
+
+def rule_controls(context: Context) -> list[Component]:
+    standard = Rule().to_json()
+    main, more = (
+        [slider(context, span, help, standard[span.setting]) for span, help in spans]
+        for spans in (_MAIN, _MORE)
+    )
+    rare = [
+        number(context, setting, label, default=standard[setting], step=step)
+        for setting, (label, step) in _RARE.items()
+    ]
+    return [
+        *main,
+        toggle(context, "resist_spikes", "Ignore short spikes", "They can hide a steady rise."),
+        toggle(context, "allow_plateau", "Recognise levelling off", "A rise that stops is stable."),
+        folded("More of the rule", *more, *rare),
+    ]
+
+
+def column_controls(context: Context, patients: Table | None) -> Component:
+    """Open until the user has confirmed the unit."""
+    when = ("number", "date")
+    layouts = {"rows": "A row each", "visits": "A column a visit"}
+    units = {unit: unit.capitalize() for unit in DAYS if unit != "hours"}
+    if context.values.get("layout") == "visits":
+        results = [
+            columns(context, "visits", "Creatinine at each visit", kinds=("number",)),
+            text(
+                context,
+                "visit_times",
+                "When each visit was",
+                "Times, as in 1, 3, 6, or the names of columns of dates.",
+                placeholder="Read from the names",
+            ),
+        ]
+    else:
+        results = [
+            column(context, "creatinine", "Creatinine", kinds=("number",)),
+            column(context, "time", "When", "Its date, or the time since transplant.", kinds=when),
+        ]
+    return folded(
+        "Columns and units",
+        choice(context, "layout", "Results have", layouts),
+        column(context, "id", "Graft id"),
+        *results,
+        choice(context, "unit", "Unit of creatinine", UNIT_NAMES, placeholder="Detect it"),
+        choice(context, "time_unit", "Unit of time", units, placeholder="From the column's name"),
+        _either(context, patients, "from", "Transplant date", "Needed with dates.", ("date",)),
+        _either(context, patients, "loss", "Graft loss", "Later results are left out.", when),
+        _either(context, patients, "lost", "Was it lost?", "If all grafts have a time above."),
+        choice(context, "repeats", "Repeats on a day", {"keep": "Keep each", "mean": "Their mean"}),
+        open=not context.values.get("unit"),
+    )
+
+
+def patient_controls(context: Context, patients: Table | None, uploader: Component) -> Component:
+    key = context.values.get("patients")
+    files = {**context.others, **({key: patients.name} if key and patients else {})}
+    help = "One row a graft, with transplant dates and covariates."
+    return folded(
+        "Table of patients",
+        choice(context, "patients", "File", files, help, placeholder="None") if files else None,
+        uploader,
+        patients
+        and choice(context, "patient_id", "Its graft id", list(patients.frame), placeholder="Same"),
+    )
+
+
+def onset_controls(context: Context, patients: Table | None) -> list[Component]:
+    """What goes into the rows that are sent on."""
+    taken = [context.values.get(name) for name in ("id", "creatinine", "time", "patient_id")]
+    measured = [name for name in column_names(context.table, ("number",)) if name not in taken]
+    dated = [name for name in names_in(context, patients) if name not in taken]
+    years = {str(year): f"Year {year} alone" for year in range(1, 21)}
+    return [
+        choices(
+            context,
+            "measures",
+            "Repeated measures",
+            measured,
+            "Such as blood pressure. Each year gets its mean.",
+            placeholder="Add a column",
+        ),
+        choices(
+            context,
+            "episodes",
+            "Dated episodes",
+            dated,
+            "Such as rejection. The first one is a switch.",
+            placeholder="Add a column",
+        ),
+        choice(context, "year", "Period", years, placeholder="The whole follow-up"),
+        toggle(
+            context,
+            "previous_year",
+            "Use the previous year's mean",
+            "Then dysfunction cannot have caused it.",
+        ),
+    ]
+
+
+def group_control(context: Context, patients: Table | None) -> Component:
+    tables = filter(None, (patients, context.table))
+    names = [n for each in tables for n in each.frame if 2 <= each.frame[n].nunique() <= 8]
+    help = "Something known at the transplant."
+    options = list(dict.fromkeys(names))
+    return choice(context, "onset_group", "Compare groups", options, help, placeholder="None")
+
+
+def reviewer_controls(context: Context, patients: Table | None) -> list[Component | None]:
+    names, reviewers = names_in(context, patients, ("text",)), context.values.get("reviewers") or []
+    help = "Columns that give each graft a class."
+    return [
+        choices(context, "reviewers", "Reviewers", names, help, placeholder="Add a column"),
+        choice(context, "reviewer", "In the chart", reviewers) if len(reviewers) > 1 else None,
+        choice(context, "compare", "Classes", {"four": "All four", "two": "PGD or not"}),
+    ]
+
+
+def names_in(
+    context: Context, patients: Table | None, kinds: Collection[str] | None = None
+) -> list[str]:
+    tables = filter(None, (patients, context.table))
+    return list(dict.fromkeys(name for table in tables for name in column_names(table, kinds)))
+
+
+def _either(
+    context: Context,
+    patients: Table | None,
+    setting: str,
+    label: str,
+    help: str,
+    kinds: Collection[str] | None = None,
+) -> Component:
+    """A column of either table. A chosen one stays listed, so that it can be seen and cleared."""
+    names = [*names_in(context, patients, kinds), *filter(None, [context.values.get(setting)])]
+    return choice(context, setting, label, list(dict.fromkeys(names)), help, placeholder="None")

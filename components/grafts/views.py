@@ -1,0 +1,199 @@
+"""The views of a cohort of kidney grafts."""
+
+from ...analysis.grafts.commands import AGREEMENT, GRAFTS, ONSET
+from ...analysis.grafts.rule import CLASSES
+from ...analysis.grafts.watch import REVIEW_FROM
+from ...analysis.result import Result
+from ...analysis.wording import count_of
+from ..view import Offer, Range, Shown, View
+from .agreement import AgreementLook, draw_agreement
+from .browsing import Browse
+from .one_graft import draw_graft, graft_sentence
+from .onset import draw_onset
+from .wall import draw_wall, draw_watch
+
+WINDOW = Range("window", "Days in a window", 60, 720, 10)
+RUN = Range("run", "Rising windows in a row", 2, 15, 1)
+
+WATCH_CAVEAT = (
+    "This is an aid to review, not a diagnosis. It was built and checked on 197 adult grafts from "
+    "one centre, Leuven. A year before the end it flagged about two in three of the 54 that "
+    "failed, and one in nine of the others. A graft that is not flagged can still fail."
+)
+
+
+def _cohort_sentence(result: Result, look: Browse) -> str:
+    if result.moved.empty:
+        return result.sentence
+    (before, after), count = next(iter(result.moved.iloc[:, 1:].value_counts().items()))
+    return (
+        f"{result.sentence} Against Wright's settings, {count_of(len(result.moved), 'graft')} "
+        f"moved: {count:,} from '{CLASSES[before]}' to '{CLASSES[after]}'"
+        + ("." if count == len(result.moved) else ", the commonest move.")
+    )
+
+
+def _watch_sentence(result: Result, look: Browse) -> str:
+    listed, lost = result.watch_list, len(result.grafts) - len(result.watch_list)
+    grafts = count_of(len(listed), "working graft" if lost else "graft")
+    count = int(listed["review"].sum())
+    scores = "scores" if count == 1 else "score"
+    return f"{count:,} of {grafts} {scores} {REVIEW_FROM:g} or more: review first. {WATCH_CAVEAT}"
+
+
+def _offers(result: Result) -> list[Offer]:
+    offers = []
+    if window := result.labels.get("advised_window"):
+        values = {"window": float(window), "step": float(result.labels["advised_step"])}
+        offers.append(Offer(f"Use a {window}-day window", values))
+    if "advised_repeats" in result.labels:
+        offers.append(Offer("Take each day's mean", {"repeats": "mean"}))
+    return offers
+
+
+_MOVED = {"id": "Graft", "standard_class": "With Wright's settings", "rule_class": "With these"}
+_DECISIONS = {
+    "id": "Graft",
+    "rule_class": "The rule",
+    "class": "Decided",
+    "day": "Day",
+    "comment": "Comment",
+}
+
+COHORT = View(
+    name="graft-cohort",
+    title="The cohort",
+    analysis=GRAFTS,
+    draw=draw_wall,
+    look=Browse,
+    tables=[
+        Shown("moved", "Who moved", _MOVED, CLASSES),
+        Shown("classes", "Counts by class", words=CLASSES, folded=True),
+        Shown("decisions", "Clinicians' decisions", _DECISIONS, CLASSES, folded=True),
+        Shown("left_out", "Results left out", folded=True),
+        Shown("unmatched", "Ids with no match", folded=True),
+    ],
+    sentence=_cohort_sentence,
+    help=(
+        "Each tile is one graft's creatinine from the transplant to its last result, on one log "
+        "scale. The dotted line is the level of poor function, and a dashed line marks an onset. "
+        "'good' and 'poor' are stable; PGD is progressive graft dysfunction; AGL is acute graft "
+        "loss; 'few' has too few results. A star marks a clinician's decision, and a frame a graft "
+        "whose class differs from that under Wright's settings. Click a tile to open it."
+    ),
+    slider=lambda result: RUN,
+    offers=_offers,
+)
+
+ONE_GRAFT = View(
+    name="graft",
+    title="One graft",
+    analysis=GRAFTS,
+    draw=draw_graft,
+    look=Browse,
+    sentence=graft_sentence,
+    help=(
+        "The top plot is creatinine. The middle one is its negative reciprocal, on which a steady "
+        "loss of function is a straight line that reaches 0 when none is left. The bottom one is "
+        "the slope of the middle plot in each window. A window is rising when the whole of its "
+        "band lies above 0, and a long enough run of rising windows is progressive dysfunction."
+    ),
+    slider=lambda result: WINDOW,
+    offers=_offers,
+    individual=True,
+)
+
+WATCH_LIST = View(
+    name="graft-watch",
+    title="Watch list",
+    analysis=GRAFTS,
+    draw=draw_watch,
+    look=Browse,
+    tables=[
+        Shown(
+            "watch_list",
+            "Most urgent first",
+            {
+                "rank": "No.",
+                "id": "Graft",
+                "watch": "Score",
+                "review": "Review first",
+                "class": "Class",
+                "last_day": "Last day",
+                "last_date": "Last date",
+                "last_creatinine": "Last ({unit})",
+                "in_a_year": "A year later (90% range)",
+            },
+            CLASSES,
+        )
+    ],
+    sentence=_watch_sentence,
+    help=(
+        "Each tile gives a graft's place and score. A line is fitted to −1/creatinine, with recent "
+        "results weighing most, and carried a year past the last result. The score is the "
+        "percentage of function lost by then, at the bad end of the graft's own scatter: a quiet, "
+        "flat trace scores 0 at 100 µmol/L (1.1 mg/dL), 50 at twice that and 75 at four times. "
+        "Framed grafts are flagged for review. The rule's settings play no part. The score was "
+        "not checked on children, or on grafts with less than a year of results."
+    ),
+    individual=True,
+)
+
+ONSET_CURVE = View(
+    name="graft-onset",
+    title="Onset of progressive dysfunction",
+    analysis=ONSET,
+    draw=draw_onset,
+    tables=[
+        Shown(
+            "years",
+            "Year by year",
+            {
+                "group": "Group",
+                "year": "Year",
+                "at_risk": "At risk at its start",
+                "onsets": "Onsets",
+                "probability": "Chance of onset by its end",
+                "lower": "95% from",
+                "upper": "to",
+            },
+        )
+    ],
+    help=(
+        "The curve is the chance that progressive dysfunction has begun (one minus the "
+        "Kaplan–Meier estimate), with its 95% band. The bars count onsets in each half-year. They "
+        "thin out on the right because fewer grafts were followed that long."
+    ),
+    slider=lambda result: RUN,
+)
+
+REVIEWERS = View(
+    name="graft-agreement",
+    title="Agreement with reviewers",
+    analysis=AGREEMENT,
+    draw=draw_agreement,
+    look=AgreementLook,
+    tables=[
+        Shown(
+            "agreement",
+            "Every pair (2 classes: progressive dysfunction or not)",
+            {
+                "first": "Between",
+                "second": "and",
+                "classes": "Classes",
+                "grafts": "Grafts",
+                "agreement": "Agreement",
+                "kappa": "Kappa",
+                "lower": "95% from",
+                "upper": "to",
+            },
+        )
+    ],
+    help=(
+        "Each cell counts grafts by the reviewer's class and the rule's; they agree on the "
+        "diagonal. Kappa is 1 for full agreement and 0 for no more than chance would give."
+    ),
+    slider=lambda result: RUN,
+)
+
+VIEWS = (COHORT, ONE_GRAFT, WATCH_LIST, ONSET_CURVE, REVIEWERS)

@@ -1,0 +1,59 @@
+"""Sending the onsets to the survival, Cox and percentile pages."""
+
+from collections.abc import Sequence
+
+import dash
+from dash import ALL, Dash, Input, ctx, html
+from dash.development.base_component import Component
+
+from ..analysis.grafts.commands import ONSET
+from ..analysis.grafts.onset_rows import one_row_a_graft, onset_roles
+from ..analysis.grafts.settings import OnsetSettings
+from ..analysis.intake.reader import table_from_frame
+from ..service.web import current_workspace
+from .state import STATE, State, open_dataset, result_of
+
+_PAGES = {
+    "/survival": "Open in Survival curves",
+    "/cox": "Open in Cox model",
+    "/percentiles": "Open in Percentile curves",
+}
+
+
+def card(controls: Sequence[Component]) -> Component:
+    buttons = [
+        html.Button(label, id={"send-onsets": route}, className="button main")
+        for route, label in _PAGES.items()
+    ]
+    hint = (
+        "The onsets become a new dataset, with every column that has one value a graft. Over the "
+        "whole follow-up, the Cox model gets a row for each year's mean, and the other two pages "
+        "get the first year's."
+    )
+    children = [
+        html.H2("What goes with the onset?"),
+        html.Div(list(controls), className="graft-sending"),
+        html.Div(buttons, className="tools"),
+        html.P(hint, className="hint"),
+    ]
+    return html.Section(children, className="panel")
+
+
+def register(app: Dash) -> None:
+    @app.callback(
+        Input({"send-onsets": ALL}, "n_clicks"),
+        dash.State(STATE, "data"),
+        prevent_initial_call=True,
+    )
+    def send(_clicks: list[int | None], state: State) -> None:
+        if not ctx.triggered_id or not ctx.triggered[0]["value"]:
+            return
+        route, values = ctx.triggered_id["send-onsets"], state["values"]
+        joined = route != "/cox" and not values.get("year")
+        values = {**values, "previous_year": False} if joined else values
+        settings = OnsetSettings.pick(values)
+        rows = result_of({**state, "values": values}, ONSET).rows
+        rows = one_row_a_graft(rows, settings) if joined else rows
+        period = f" in year {settings.year}" if settings.year else ""
+        name = f"Onset{period}: {current_workspace().dataset(state['dataset']).name}"
+        open_dataset(table_from_frame(rows, name), onset_roles(rows, settings), route)
