@@ -126,6 +126,7 @@ def _gaps(
         notes.append(
             f"The {which} percentile {'curves stop' if short.sum() > 1 else 'curve stops'} where "
             "follow-up ends before that share of the patients has had the event."
+            + (" Just before it stops, a smoothed curve runs low." if settings.h2 else "")
         )
     if empty:
         notes.append(f"Curves are blank at values of {name} with no event, or no patient, nearby.")

@@ -17,6 +17,8 @@ _UNDER = {
     "beran": " by Beran's running percentile",
 }
 _MOST_GROUPS_NAMED = 4
+# Below this many days, a time keeps the unit that it came in.
+_KEPT_BELOW = {"hours": 3, "weeks": 183}
 
 
 def duration(time: float, unit: str) -> str:

@@ -1,0 +1,1 @@
+"""The percentile curves over the patients, and the survivor curves behind them."""

@@ -1,0 +1,55 @@
+"""Each curve's percentile, written on it where no other label is."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..figures import plain
+from ..theme import PAPER, tint
+from .canvas import Canvas
+from .lines import Curve
+
+# Each method's labels start out in a column of their own, at this share of the covariate's axis.
+_COLUMNS = (0.78, 0.1, 0.93, 0.3, 0.6)
+# The room that a label takes, as shares of the smallest chart.
+_LETTER_WIDTH, _LINE_HEIGHT = 0.021, 0.058
+_LONGEST_NAME = 12
+_MOST_LABELS = 30
+
+
+def curve_labels(
+    canvas: Canvas, curves: Sequence[Curve], methods: Sequence[str]
+) -> list[dict[str, Any]]:
+    taken: dict[int, list[tuple[float, float, float]]] = {}
+    labels: list[dict[str, Any]] = []
+    for curve in curves:
+        text = f"{curve.percentile:g}%"
+        if curve.group is not None:
+            cut = len(curve.group) > _LONGEST_NAME
+            text = f"{curve.group[: _LONGEST_NAME - 1] + '…' if cut else curve.group}: {text}"
+        width = _LETTER_WIDTH * canvas.panels * (len(text) + 1)
+        across, up = canvas.shares(curve.at, curve.time)
+        free = (np.abs(across - 0.5) < 0.5 - width / 2) & (
+            np.abs(up - 0.5) < 0.5 - _LINE_HEIGHT / 2
+        )
+        for x, y, other in taken.setdefault(curve.panel, []):
+            free &= (np.abs(across - x) > (width + other) / 2) | (np.abs(up - y) > _LINE_HEIGHT)
+        if not free.any() or len(labels) == _MOST_LABELS:
+            continue
+        column = _COLUMNS[methods.index(curve.method) if canvas.panels == 1 else 0]
+        distance = np.abs((up if canvas.swap else across) - column)
+        best = int(np.where(free, distance, np.inf).argmin())
+        taken[curve.panel].append((across[best], up[best], width))
+        leading = canvas.panels > 1 or curve.method == methods[0]
+        labels.append(
+            {
+                **canvas.position(curve.panel, float(curve.at[best]), float(curve.time[best])),
+                "text": f"<b>{plain(text)}</b>" if leading else plain(text),
+                "font": {"size": 13 if leading else 12, "color": curve.colour},
+                "bgcolor": tint(PAPER, 0.85),
+                "borderpad": 0,
+                "showarrow": False,
+            }
+        )
+    return labels

@@ -1,0 +1,95 @@
+"""The patients, lit by their weight at the chosen value of the covariate.
+
+Each point's colour value is its covariate, and the layout's colour scale is the Gaussian kernel.
+So the light follows a slider while the points themselves are sent only once.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...analysis.result import Result
+from ..figures import Trace, drawn_rows, patients, plain
+from ..theme import INK, MUTED, tint
+from .canvas import Canvas
+from .styles import group_colours, settings_of
+
+_KINDS = ((True, "Event", "circle"), (False, "Censored", "circle-open"))
+_DISTANCES = (-3, -2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2, 3)
+
+
+def patient_traces(result: Result, canvas: Canvas) -> list[Trace]:
+    frame = result.patients
+    rows = drawn_rows(len(frame))
+    z, time, event, line = (
+        frame[name].to_numpy()[rows] for name in ("covariate", "time", "event", "line")
+    )
+    ids = frame["id"].to_numpy()[rows] if "id" in frame else None
+    who = "Line %{hovertext} of the file" if ids is None else "Patient %{hovertext}"
+    size = float(np.interp(math.log10(len(rows) * canvas.panels), [2, 3, 4], [7.5, 5.5, 3.5]))
+    traces = []
+    for place, group in enumerate(list(group_colours(result)) or [None]):
+        own = True if group is None else (frame["group"].array == group)[rows]
+        for happened, kind, symbol in _KINDS:
+            chosen = own & (event == happened)
+            of = "" if group is None else f", {plain(result.labels['group'])} {plain(group)}"
+            marker = {"symbol": symbol, "size": size, "line": {"width": 0 if happened else 1.2}}
+            look = {
+                "name": kind,
+                "mode": "markers",
+                "marker": {**marker, "color": z[chosen], "coloraxis": _colour_axis(place)},
+                "hovertext": _texts((line if ids is None else ids)[chosen].tolist()),
+                "hovertemplate": "<br>".join([who, *canvas.hover(result), kind + of])
+                + "<extra></extra>",
+                "legendgroup": kind,
+                "showlegend": False,
+            }
+            for panel in range(canvas.panels):
+                traces.append(patients(canvas.trace(panel, z[chosen], time[chosen], **look)))
+    return traces
+
+
+def patient_keys() -> list[Trace]:
+    """The legend's entries, in a colour that the points' own does not disturb."""
+    keys = [
+        {
+            "type": "scatter",
+            "x": [None],
+            "y": [None],
+            "mode": "markers",
+            "marker": {"symbol": symbol, "size": 8, "color": MUTED},
+            "name": kind,
+            "legendgroup": kind,
+        }
+        for _, kind, symbol in _KINDS
+    ]
+    return [patients(key) for key in keys]
+
+
+def lighting(result: Result) -> dict[str, Any]:
+    """The layout's colour axes: one for each group."""
+    settings = settings_of(result)
+    focus, h1 = settings.focus or 0.0, settings.h1 or 1.0
+    # The two ends of the scale must be different numbers, and finite.
+    h1 = min(max(h1, 1e-9 * abs(focus), 1e-100), 1e100)
+    dense = len(result.patients) > 2_000
+    dim, bright = (0.14, 0.5) if dense else (0.24, 0.85)
+    axes = {}
+    for place, colour in enumerate(list(group_colours(result).values()) or [INK]):
+        scale = [
+            [(u + 3) / 6, tint(colour, round(dim + (bright - dim) * math.exp(-u * u / 2), 2))]
+            for u in _DISTANCES
+        ]
+        ends = {"cmin": focus - 3 * h1, "cmax": focus + 3 * h1}
+        axes[_colour_axis(place)] = {"colorscale": scale, "showscale": False, **ends}
+    return axes
+
+
+def _colour_axis(place: int) -> str:
+    return f"coloraxis{place + 1}" if place else "coloraxis"
+
+
+def _texts(names: list[Any]) -> tuple[str, ...]:
+    """Escaped all at once, which is ten times faster than one by one."""
+    return tuple(plain("\0".join(map(str, names))).split("\0")) if names else ()

@@ -1,0 +1,44 @@
+"""How each method and group is named and drawn."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pydantic import Field
+
+from ...analysis.percentiles.settings import CurveSettings
+from ...analysis.result import Result
+from ..theme import BLUE, GREEN, ORANGE, PINK, PURPLE, SERIES
+from ..view import Look
+
+
+class CurveLook(Look):
+    arrange: Literal["overlay", "panels"] = Field("overlay", description="the methods' places")
+    swap: bool = Field(False, description="put time along the bottom")
+
+
+@dataclass(frozen=True)
+class Style:
+    title: str
+    colour: str
+    dash: str
+    width: float
+
+
+METHODS = {
+    "smooth": Style("Smooth", BLUE, "solid", 2.6),
+    "ph": Style("Cox (PH)", ORANGE, "dash", 1.7),
+    "sph": Style("Curved Cox (SPH)", GREEN, "dot", 2.1),
+    "padgett": Style("Padgett", PURPLE, "longdash", 1.5),
+    "beran": Style("Beran", PINK, "dashdot", 1.5),
+}
+
+
+def settings_of(result: Result) -> CurveSettings:
+    assert isinstance(result.settings, CurveSettings)
+    return result.settings
+
+
+def group_colours(result: Result) -> dict[str, str]:
+    """Empty unless the groups have curves of their own. Colour then means the group."""
+    groups = result.nearby["group"].dropna()
+    return {group: SERIES[place % len(SERIES)] for place, group in enumerate(groups)}
