@@ -1,0 +1,103 @@
+"""The growth commands."""
+
+import numpy as np
+
+from ..catalogue import Analysis
+from ..result import Result
+from .bands import run_bands
+from .chart import Chart, Cohort, Recipe
+from .child import run_child
+from .curves import run_growth
+from .difference import run_difference
+from .scores import run_zscores
+from .settings import BandSettings, ChildSettings, DifferenceSettings, GrowthSettings, ScoreSettings
+
+_CURVES = {
+    "auto": (
+        "The log measurement was modelled as a centre, a spread and a shape, each a penalised "
+        "cubic quantile spline in the square root of age (or in height), with no distribution "
+        "assumed. Every visit was used, with each child weighing the same. Smoothness that was "
+        "not set was chosen by restricted likelihood, allowing for repeated visits, and the curves "
+        "were kept from crossing by rearrangement."
+    ),
+    "wright": (
+        "Percentile curves followed Wright (1995, chapter 7): one random visit a child, the square "
+        "root of age and the log of weight, and a quantile smoothing spline (Jones 1988) through "
+        "the residuals from the least-squares line."
+    ),
+    "kernel": (
+        "Percentile curves were Wright's doubly-smooth kernel estimator (1995, section 3.2.8), on "
+        "the residuals from the least-squares line in the square root of age, with one random "
+        "visit a child and h2 = 0.075."
+    ),
+}
+_REFERENCES = {
+    "CDC": "the CDC 2000 growth charts",
+    "WHO": "the WHO 2006 standards and 2007 reference",
+}
+
+
+def _methods(result: Result) -> str:
+    given, sentences = result.settings.to_json(), []
+    if "method" in given:
+        sentences.append(_CURVES[given["method"]])
+    if given.get("gestation"):
+        sentences.append(
+            "For children born before 37 weeks, age was counted from 40 weeks of gestation until "
+            f"it reached {given['correct_until']:g} years."
+        )
+    if name := result.labels.get("reference"):
+        sentences.append(
+            f"Scores against {_REFERENCES.get(name, f'the reference {name}')} were interpolated "
+            "linearly within its tables, by the LMS method where it gives L, M and S, and were "
+            "never extrapolated."
+        )
+    if band := result.labels.get("band"):
+        sentences.append(
+            f"The {band} is pointwise, from {given['resamples']} resamples of whole children "
+            f"(seed {given['seed']})."
+        )
+    if "tests" in result.tables:
+        sentences.append(
+            "Whole curves were compared by their mean squared standardised difference."
+        )
+    return " ".join(sentences)
+
+
+def _warm_up() -> None:
+    age = np.linspace(1, 5, 40)
+    cohort = Cohort.check("height", age, 70 + 8 * age + np.sin(9 * age), np.arange(40))
+    for recipe in (Recipe("auto"), Recipe("wright"), Recipe("kernel")):
+        Chart(cohort, recipe).curves(age, [50])
+
+
+GROWTH = Analysis(
+    "growth",
+    "growth charts from a cohort, held against a reference",
+    GrowthSettings,
+    run_growth,
+    _methods,
+    warm_up=_warm_up,
+)
+BANDS = Analysis(
+    "growth-bands", "growth charts with bands, by resampling", BandSettings, run_bands, _methods
+)
+DIFFERENCE = Analysis(
+    "growth-difference",
+    "the growth of boys against girls, or of any two groups",
+    DifferenceSettings,
+    run_difference,
+    _methods,
+)
+CHILD = Analysis(
+    "growth-child", "one child's path over the growth charts", ChildSettings, run_child, _methods
+)
+ZSCORES = Analysis(
+    "zscores",
+    "each child's z-scores against CDC, WHO or another reference",
+    ScoreSettings,
+    run_zscores,
+    _methods,
+)
+
+ANALYSES = (GROWTH, BANDS, DIFFERENCE, CHILD, ZSCORES)
