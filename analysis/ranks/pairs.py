@@ -14,6 +14,7 @@ from ..intake import columns
 from ..intake.events import read_events
 from ..intake.sample import Sample, build_sample
 from ..intake.selection import derive
+from ..intake.units import guess_unit
 from ..table import Table
 from ..wording import count_of, format_number
 from .settings import PairSettings
@@ -52,6 +53,11 @@ class Pairs:
     @property
     def events(self) -> int:
         return int(self.observed.sum())
+
+    @property
+    def time_unit(self) -> str:
+        """For sentences: as it was set, or as the column's name states it. Empty if unknown."""
+        return self.sample.unit or guess_unit(self.sample.time_label) or ""
 
     @cached_property
     def two_groups(self) -> tuple[str, str] | None:

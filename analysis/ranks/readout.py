@@ -69,7 +69,7 @@ class Readout:
 
     @property
     def heading(self) -> str:
-        unit = "%" if self.log else self.pairs.sample.unit
+        unit = "%" if self.log else self.pairs.time_unit
         scope = self.step if self.pairs.two_groups else f"per {self.step}"
         return f"Change, {scope}" + (f" ({unit})" if unit else "")
 
@@ -124,6 +124,6 @@ class Readout:
     def _size(self, slope: float) -> str:
         change = self.change(slope)
         if not self.log:
-            return f"{format_number(abs(change))} {self.pairs.sample.unit or ''}".strip()
+            return f"{format_number(abs(change))} {self.pairs.time_unit}".strip()
         # Nothing is shortened by 100%.
         return "over 99%" if change <= -99.5 else f"{format_number(abs(change), 2)}%"

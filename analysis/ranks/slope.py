@@ -56,7 +56,7 @@ def run_slope(table: Table, settings: SlopeSettings) -> Result:
         "lines": _lines(pairs, fits, found, readout.log),
         "profile": slope_profile(fits.rank, found, settings.level, pairs.sign),
     }
-    unit = pairs.sample.unit or pairs.sample.time_label
+    unit = pairs.time_unit or pairs.sample.time_label
     return Result(
         settings.model_copy(update={"interval": interval}),
         tables | own,

@@ -28,7 +28,7 @@ def run_trend(table: Table, settings: TrendSettings) -> Result:
     horizon = usual_horizon(pairs) if settings.horizon is None else settings.horizon
     groups = _count(pairs, ordered_groups(pairs, settings.bins), horizon)
     used = groups[groups["used"]]
-    point = f"{format_number(horizon, 4)} {pairs.sample.unit or ''}".strip()
+    point = f"{format_number(horizon, 4)} {pairs.time_unit}".strip()
     point = point.removesuffix("s") if horizon == 1 else point
     survival = pairs.outcome == "survival"
     state = f"surviving beyond {point}" if survival else f"with {pairs.outcome} above {point}"
@@ -69,7 +69,7 @@ def run_trend(table: Table, settings: TrendSettings) -> Result:
         ),
         notes=(*order, *pairs.notes),
         warnings=(*_warnings(groups, point), *pairs.warnings),
-        labels={**pairs.labels(), "share": f"Share {state}", "unit": pairs.sample.unit or ""},
+        labels={**pairs.labels(), "share": f"Share {state}", "unit": pairs.time_unit},
         individual=frozenset({"left_out"}),
     )
 
@@ -78,7 +78,7 @@ def usual_horizon(pairs: Pairs) -> float:
     """The round time that splits the patients most evenly while censoring hides few of them."""
     events = np.quantile(pairs.y[pairs.observed], np.linspace(0, 1, 11))
     rounded = [float(f"{value:.{digits}g}") for digits in (1, 2) for value in events]
-    familiar = {"days": _ROUND_DAYS, "months": _ROUND_MONTHS}.get(pairs.sample.unit or "", ())
+    familiar = {"days": _ROUND_DAYS, "months": _ROUND_MONTHS}.get(pairs.time_unit, ())
 
     def balance(horizon: float) -> float:
         beyond, unknown = _status(pairs, horizon)

@@ -1,0 +1,1 @@
+"""Charts of the rank tests and the censored slope."""

@@ -1,0 +1,129 @@
+"""The patients' outcome against the covariate, on which the other charts are drawn."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ...analysis.ranks.grouping import as_dates
+from ...analysis.result import Result
+from ..figures import MAX_POINTS, Trace, axis, drawn_rows, log_axis, patients, plain
+from ..theme import MUTED, tint
+
+_MANY = 1_500
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """A result's `points`, with the axes that lines over them share."""
+
+    result: Result
+    log: bool
+
+    @cached_property
+    def points(self) -> pd.DataFrame:
+        return self.result.points
+
+    @property
+    def many(self) -> bool:
+        """Then the points are drawn by WebGL, and so must the lines be that lie over them."""
+        return len(self.points) > _MANY
+
+    @cached_property
+    def group_values(self) -> list[float]:
+        """The covariate's two values, if it has only two."""
+        values = np.unique(self.points["covariate"])
+        dated = self.result.labels["covariate_kind"] == "date"
+        return list(values) if len(values) == 2 and not dated else []
+
+    def across(self, values: ArrayLike) -> Any:
+        """Covariate values as the axis takes them."""
+        numbers = np.asarray(values, dtype=np.float64)
+        if self.result.labels["covariate_kind"] != "date":
+            return numbers
+        text = as_dates(np.nan_to_num(numbers, nan=1970)).strftime("%Y-%m-%d %H:%M")
+        return [None if np.isnan(n) else day for n, day in zip(numbers, text, strict=True)]
+
+    def up(self, values: ArrayLike) -> Any:
+        """Times as the axis takes them: on the log scale, 0 is half the smallest positive one."""
+        times = np.asarray(values, dtype=np.float64)
+        if not self.log:
+            return times
+        own = self.points["time"]
+        return np.where(times == 0, own[own > 0].min() / 2, times)
+
+    def traces(self) -> list[Trace]:
+        shown = self.points.iloc[drawn_rows(len(self.points))]
+        x = shown["covariate"].to_numpy()
+        if self.group_values:
+            x = x + np.ptp(x) * np.random.default_rng(0).uniform(-0.14, 0.14, len(x))
+        settings = self.result.settings.to_json()
+        left = settings["censoring"] == "left"
+        event, known = shown["event"].to_numpy(), shown.get("covariate_event")
+        exact = np.ones(len(x), dtype=bool) if known is None else known.to_numpy()
+        side = settings["covariate_censoring"] or settings["censoring"]
+        kinds = [
+            (event & exact, "Measured" if left else "Event", "circle"),
+            (
+                ~event & exact,
+                "Below this limit" if left else "Censored",
+                f"triangle-{'down' if left else 'up'}-open",
+            ),
+            (event & ~exact, "Covariate censored", f"triangle-{side}-open"),
+            (~event & ~exact, "Both censored", "diamond-open"),
+        ]
+        many = self.many
+        return [
+            patients(
+                {
+                    "type": "scattergl" if many else "scatter",
+                    "mode": "markers",
+                    "name": name,
+                    "x": self.across(x[rows]),
+                    "y": self.up(shown["time"][rows]),
+                    "marker": {
+                        "symbol": symbol,
+                        "size": 4 if many else 7 if symbol == "circle" else 9,
+                        "color": tint(MUTED, 0.35 if many else 0.6 if symbol == "circle" else 0.9),
+                    },
+                    **self._hover(shown[rows], name),
+                }
+            )
+            for rows, name, symbol in kinds
+            if rows.any()
+        ]
+
+    def layout(self) -> dict[str, Any]:
+        labels, times = self.result.labels, self.up(self.points["time"])
+        low, high = float(times.min()), float(times.max())
+        room = 0.06 * (high - low) or 1
+        title = labels["covariate"]
+        if len(self.points) > MAX_POINTS:
+            title += f" · showing a random {MAX_POINTS:,} of {len(self.points):,} patients"
+        across = axis(title)
+        if values := self.group_values:
+            names = [labels.get(f"level_{i}", f"{value:g}") for i, value in enumerate(values)]
+            gap = values[1] - values[0]
+            across |= {"tickvals": values, "ticktext": list(map(plain, names))}
+            across |= {"range": [values[0] - gap / 2, values[1] + gap / 2]}
+        return {
+            "xaxis": across,
+            "yaxis": log_axis(labels["time"], low, high)
+            if self.log
+            else axis(labels["time"], range=[low - room, high + room]),
+            "uirevision": f"{title} {labels['time']} {self.log} {len(self.points)} {low} {high}",
+        }
+
+    def _hover(self, shown: pd.DataFrame, name: str) -> dict[str, Any]:
+        labels = self.result.labels
+        lines = [f"{plain(labels['time'])}: %{{y:.4~g}}", name]
+        if not self.group_values:
+            value = "%{x|%Y-%m-%d}" if labels["covariate_kind"] == "date" else "%{x:.5~g}"
+            lines.insert(0, f"{plain(labels['covariate'])}: {value}")
+        named = "id" in shown
+        who = shown["id"].map(plain) if named else "Line " + shown["line"].astype(str)
+        template = "<br>".join(["%{hovertext}", *lines]) + "<extra></extra>"
+        return {"hovertext": list(who), "hovertemplate": template}
