@@ -59,7 +59,12 @@ class Password:
         self._proof = self._digest(password)
 
     def demand(self) -> ResponseReturnValue | None:
-        """Nothing if the user is signed in. Otherwise the form, on the page that they asked for."""
+        """Nothing if the user is signed in. Otherwise the form, on the page that they asked for.
+
+        The form, which is the app's only one, posts to that page, so a link keeps its settings.
+        """
+        if request.method == "POST" and request.mimetype == "application/x-www-form-urlencoded":
+            return self._sign_in()
         idle = time.time() - session.get("active", 0)
         if session.get("proof") == self._proof and idle < SIGNED_IN_HOURS * 3600:
             if idle > 600:
@@ -67,13 +72,11 @@ class Password:
             return None
         if not wants_page():
             raise Unauthorized("You are signed out. Reload the page to sign in again.")
-        return self._form("Enter your department's password.", 401, request.path)
+        return self._form("Enter your department's password.", 401)
 
-    def sign_in(self) -> ResponseReturnValue:
+    def _sign_in(self) -> ResponseReturnValue:
         request.max_content_length = 10_000
-        given, target = request.form.get("password", ""), request.form.get("next", "")
-        if not re.fullmatch(re.escape(self._config.url_prefix) + r"[\w-]*", target, re.ASCII):
-            target = self._config.url_prefix
+        given = request.form.get("password", "")
         # Counted on disk and under a lock, so that more workers or connections give no more tries.
         folder = files.private_folder(self._config.data_dir / "attempts")
         path = folder / self._digest(request.remote_addr or "")
@@ -82,7 +85,7 @@ class Password:
             wait = math.ceil(past["until"] - time.time())
             if wait > 0:
                 words = f"Too many wrong passwords. Try again in {count_of(wait, 'second')}."
-                response = self._form(words, 429, target)
+                response = self._form(words, 429)
                 response.headers["Retry-After"] = str(wait)
                 return response
             # Counted before it is checked: on a full disk no guess is then answered.
@@ -91,15 +94,16 @@ class Password:
             files.write_record(path, {"wrong": wrong, "until": time.time() + delay}, durable=False)
             if not hmac.compare_digest(self._digest(given), self._proof):
                 log.warning("A wrong password came from %s.", request.remote_addr)
-                return self._form("That is not the password.", 401, target)
+                return self._form("That is not the password.", 401)
             files.discard(path)
         session.update(proof=self._proof, active=int(time.time()))
         session.permanent = True
-        return redirect(target, 303)
+        prefix = self._config.url_prefix
+        is_page = re.fullmatch(r"[\w-]*", request.path.removeprefix(prefix), re.ASCII)
+        return redirect(request.path if is_page else prefix, 303)
 
     def _digest(self, text: str) -> str:
         return hmac.new(self._secret, text.encode(), hashlib.sha256).hexdigest()
 
-    def _form(self, words: str, status: int, target: str) -> Response:
-        form = {"action": f"{self._config.url_prefix}sign-in", "next": target}
-        return make_response(notice(words, form), status)
+    def _form(self, words: str, status: int) -> Response:
+        return make_response(notice(words, form=True), status)

@@ -1,7 +1,5 @@
 """The server's own answers, for when the app cannot be shown: a refusal, or the password form."""
 
-from collections.abc import Mapping
-
 from flask import Response, jsonify, make_response, render_template, request
 
 
@@ -10,7 +8,7 @@ def wants_page() -> bool:
     return "text/html" in request.headers.get("Accept", "")
 
 
-def notice(words: str, form: Mapping[str, str] | None = None) -> str:
+def notice(words: str, *, form: bool = False) -> str:
     return render_template("notice.html", words=words, form=form)
 
 

@@ -119,11 +119,8 @@ def create_server(config: Config) -> Flask:
         guards.check_host(config)
         guards.check_origin()
         user = identify(config)
-        if password:
-            if request.method == "POST" and request.path == f"{config.url_prefix}sign-in":
-                return password.sign_in()
-            if form := password.demand():
-                return form
+        if password and (form := password.demand()):
+            return form
         if request.is_json:
             request.max_content_length = _JSON_BYTES
         g.workspace = workspace = service.store.workspace(user)

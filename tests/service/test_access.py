@@ -41,7 +41,7 @@ def new_server(tmp_path):
 
 
 def sign_in(client, password, target="/me", **options):
-    return client.post("/sign-in", data={"password": password, "next": target}, **options)
+    return client.post(target, data={"password": password}, **options)
 
 
 def test_a_cookie_names_one_workspace_on_every_worker_and_cannot_be_altered(new_server):
@@ -114,7 +114,7 @@ def test_a_password_guards_everything_but_health(new_server):
     assert client.get("/me").status_code == 401
     assert sign_in(client, "sésame").location == "/me"
     assert client.post("/me").status_code == 200
-    assert sign_in(client, "sésame", "//other.example").location == "/"
+    assert sign_in(client, "sésame", "/%5Cother.example").location == "/"
 
 
 def test_signing_in_lapses_but_the_data_stay(new_server, monkeypatch):
