@@ -79,7 +79,11 @@ def summary_table(fitted: list[Fitted]) -> pd.DataFrame:
         if each.incidence:
             counts["competing"] = int(each.incidence.overall.events.sum()) - each.data.events
         medians = {"median": median, "lower": lower, "upper": upper}
-        ends = {"median_follow_up": each.median_follow_up(), "last_time": each.curve.time[-1]}
+        ends = {
+            "median_follow_up": each.median_follow_up(),
+            "first_entry": 0.0 if each.data.entry is None else each.data.entry.min(),
+            "last_time": each.curve.time[-1],
+        }
         rows.append({**each.key, **counts, **medians, **ends})
     return pd.DataFrame(rows)
 

@@ -43,6 +43,7 @@ def run(table: Table, asked: CurveSettings) -> Result:
         "curve": curve_tables.curve_table(fitted, settings.level),
         "at_risk": curve_tables.at_risk_table(fitted, until, every),
         **comparison.tables,
+        "groups": pd.DataFrame({"group": cohort.groups.names}),
         "left_out": sample.left_out,
     }
     if settings.split == "cut":

@@ -47,6 +47,8 @@ def finding(settings: CoxSettings, tables: Tables, labels: Labels) -> str:
 def comparison(result: Result) -> str:
     settings = result.settings
     assert isinstance(settings, CoxSettings)
+    if not settings.compare:
+        return "Choose the factors whose worth to test."
     row = result.comparison.iloc[0]
     verb = "improves" if row["p_value"] < 1 - settings.level else "does not clearly improve"
     return (
@@ -129,6 +131,43 @@ def proportionality(tests: pd.DataFrame | None) -> str:
         return f"There is no clear sign that the effects change over time ({quoted}).{aside}"
     which = f"The effect of {drifting} changes" if drifting else "The effects change"
     return f"{which} over time ({quoted}), so a hazard ratio is only an average."
+
+
+def residual_curve(result: Result) -> str:
+    curve = result.residual_curve
+    gap = (curve["survival"] - curve["exponential"]).abs().max()
+    return (
+        "If the model fits, the residuals follow the unit exponential. The largest gap between "
+        f"the two curves is {100 * gap:.0f} percentage points. Closeness alone proves little: a "
+        "model with no factors also follows it."
+    )
+
+
+def residual_trend(result: Result) -> str:
+    return (
+        "A small residual is an event that came earlier than the model expected. If the running "
+        f"mean rises, falls or bends, the model misses part of the effect of "
+        f"{result.labels['against']}."
+    )
+
+
+def baseline(result: Result) -> str:
+    labels = result.labels
+    who = f"a patient with {labels['typical']}" if labels["typical"] else "a patient"
+    state = f", before or without '{labels['switch']}'" if labels["switch"] else ""
+    return f"This is the cumulative hazard of {who}{state}. Where it is steep, the risk is high."
+
+
+def bands(result: Result) -> str:
+    column = result.labels["bands"]
+    if "band_test" not in result.tables:
+        return f"The model is fitted separately within each band of {column}."
+    p = result.band_test["p_value"].iloc[0]
+    verdict = "differ" if p < 0.05 else "do not clearly differ"
+    return (
+        f"The hazard ratios {verdict} between the bands of {column} (likelihood-ratio test, "
+        f"{p_phrase(p)})."
+    )
 
 
 def methods(result: Result) -> str:

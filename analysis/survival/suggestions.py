@@ -1,0 +1,54 @@
+"""Columns and values with which a page can open on data that it has not seen."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..intake.columns import kind_of, numbers
+from ..table import Table
+
+MOST_CATEGORIES = 6
+
+_ROLES = ("time", "from", "to", "last_seen", "entry", "event", "id", "switch", "after", "strata")
+
+
+def names_in(value: Any) -> list[str]:
+    """A page's value for a setting that names columns, as a list."""
+    return [value] if isinstance(value, str) and value else list(value or ())
+
+
+def distinct(table: Table, name: str) -> int:
+    return int(table.frame[name].nunique())
+
+
+def filled_numbers(table: Table, name: str) -> Floats:
+    values: Floats = numbers(table, name).dropna().to_numpy()
+    return values
+
+
+def usable_factors(table: Table, values: Mapping[str, Any]) -> Iterator[str]:
+    """Columns with no role yet that are mostly filled and make a few fair-sized groups."""
+    taken = {name for role in _ROLES for name in names_in(values.get(role))}
+    event = table.frame.get(values.get("event") or "")
+    for name in table.frame:
+        if name in taken or kind_of(table, name) == "date":
+            continue
+        counts = table.frame[name].value_counts(normalize=True, dropna=False)
+        known = counts[counts.index.notna() & (counts > 0)]
+        if not (2 <= len(known) <= MOST_CATEGORIES and known.sum() > 0.8 and known.max() < 0.9):
+            continue
+        # A column that all but repeats the outcome is no factor.
+        if event is None or event.groupby(table.frame[name], observed=True).nunique().min() > 1:
+            yield name
+
+
+def natural_unit(table: Table, name: str) -> float:
+    """A power of ten near the column's spread, so that a hazard ratio per it is easy to read."""
+    values = filled_numbers(table, name)
+    spread = float(np.subtract(*np.quantile(values, [0.75, 0.25]))) if len(values) else 0.0
+    if spread == 0 or 0.3 <= spread < 8:
+        return 1.0
+    return float(f"1e{math.floor(math.log10(spread / 0.8))}")

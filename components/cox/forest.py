@@ -1,0 +1,146 @@
+"""Forest plots of hazard ratios."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ...analysis.errors import InputError
+from ...analysis.result import Result
+from ...analysis.survival.cox.sentences import ratio_text
+from ...analysis.wording import p_phrase
+from ..figures import figure, log_axis, plain
+from ..theme import BLUE, MUTED, PAPER
+from ..view import Look
+from .traces import NO_EFFECT
+
+# Wider limits run off the axis, so that one of them does not squeeze the rest to a point.
+_WIDEST = 100.0
+_MOST_ROOMY = 12
+
+
+def draw_forest(result: Result, look: Look) -> go.Figure:
+    table = result.hazard_ratios
+    return _forest(result, table, table["factor"], table["contrast"], "no finite estimate")
+
+
+def draw_bands(result: Result, look: Look) -> go.Figure:
+    if "bands" not in result.tables:
+        remedy = "Choose the measurement whose bands to fit the model in."
+        raise InputError("No bands are chosen.", remedy, setting="bands")
+    table = result.bands
+    names = [f"{result.labels['bands']} {band}" for band in table["band"]]
+    details = table["factor"] + ", " + table["contrast"]
+    return _forest(result, table, names, details, "no estimate")
+
+
+def _forest(
+    result: Result, table: pd.DataFrame, names: Sequence[str], details: Sequence[str], blank: str
+) -> go.Figure:
+    ratio, lower, upper = (table[name].to_numpy() for name in ("hazard_ratio", "lower", "upper"))
+    rows, roomy = np.arange(len(table)), len(table) <= _MOST_ROOMY
+    known = ratio[np.isfinite(ratio) & (ratio > 0)]
+    low = min(0.8, *known, *np.maximum(lower[np.isfinite(lower)], 1 / _WIDEST))
+    high = max(1.25, *known, *np.minimum(upper[np.isfinite(upper)], _WIDEST))
+    left = [_two_parts(*pair, roomy) for pair in zip(names, details, strict=True)]
+    right = [
+        _two_parts(
+            f"{ratio_text(row.hazard_ratio)} ({ratio_text(row.lower)} to {ratio_text(row.upper)})",
+            p_phrase(row.p_value),
+            roomy,
+        )
+        if np.isfinite(row.hazard_ratio)
+        else blank
+        for row in table.itertuples()
+    ]
+    ends = np.clip([lower, upper, np.full(len(rows), np.nan)], low / 2, high * 2)
+    clear = (lower > 1) | (upper < 1)
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": "Limits",
+            "x": ends.T.ravel(),
+            "y": np.repeat(rows, 3),
+            "line": {"color": BLUE, "width": 2.5},
+            "hoverinfo": "skip",
+        },
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "name": "Hazard ratio",
+            "x": ratio,
+            "y": rows,
+            "yaxis": "y2",
+            "marker": {
+                "symbol": "square",
+                "size": 12,
+                "color": [BLUE if filled else PAPER for filled in clear],
+                "line": {"color": BLUE, "width": 2},
+            },
+            "text": right,
+            "hovertemplate": "%{text}<extra></extra>",
+        },
+    ]
+    side = {
+        "range": [len(rows) - 0.5, -0.5],
+        "tickvals": rows.tolist(),
+        "ticks": "",
+        "ticklabelstandoff": 8,
+        "showline": False,
+        "showgrid": False,
+        "fixedrange": True,
+    }
+    title = f"Hazard ratio, with {result.labels['level']} CI"
+    layout = {
+        "xaxis": ratio_axis(title, low, high),
+        "yaxis": {**side, "ticktext": left},
+        "yaxis2": {**side, "ticktext": right, "overlaying": "y", "side": "right"},
+        "shapes": [
+            {"type": "line", "x0": 1, "x1": 1, "yref": "paper", "y0": 0, "y1": 1, "line": NO_EFFECT}
+        ],
+        "annotations": [
+            {
+                "text": words,
+                "x": 0,
+                "y": 1,
+                "yref": "paper",
+                "xanchor": anchor,
+                "yanchor": "bottom",
+                "showarrow": False,
+                "font": {"color": MUTED, "size": 14},
+            }
+            for words, anchor in (("← lower risk ", "right"), (" higher risk →", "left"))
+        ],
+        "showlegend": False,
+        "height": max(330, 100 + len(rows) * (62 if roomy else 26)),
+        "uirevision": str([left, low, high]),
+    }
+    return figure(traces, layout)
+
+
+def ratio_axis(title: str, low: float, high: float) -> dict[str, Any]:
+    """A log axis with a few round ratios, 1 among them."""
+    span = np.log10(high / low)
+    choices = [0.1, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 5, 10]
+    if span < 0.45:
+        choices = [0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.1, 1.2, 1.4, 1.6, 2]
+    elif span > 1.1:
+        digits = (1, 2, 5) if span < 2 else (1,)
+        powers = range(-300, 300, max(1, int(span // 4)) if span < 20 else 10)
+        choices = [float(f"{digit}e{power}") for power in powers for digit in digits]
+    values = [value for value in choices if low / 1.1 <= value <= high * 1.1]
+    ticks = {"tickvals": values, "ticktext": [ratio_text(value) for value in values]}
+    return log_axis(title, low, high, tickangle=0, **ticks)
+
+
+def _two_parts(main: str, detail: str, roomy: bool) -> str:
+    lines = textwrap.wrap(detail, 34, max_lines=2 if roomy else 1, placeholder=" …")
+    small = "".join(
+        f"{'<br>' if roomy else ', '}<span style='font-size:0.87em'>{plain(line)}</span>"
+        for line in lines
+    )
+    return plain(main if len(main) <= 40 else f"{main[:39]}…") + small

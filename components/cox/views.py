@@ -1,0 +1,204 @@
+"""The views of a Cox model."""
+
+from collections.abc import Callable
+
+from ...analysis.result import Result
+from ...analysis.survival.cox import sentences
+from ...analysis.survival.cox.commands import COX, COX_CHECKS
+from ..survival.views import CHI2, LEFT_OUT, LIMITS
+from ..view import Look, Shown, View
+from .checks import draw_baseline, draw_residual_curve, draw_residuals, draw_schoenfeld
+from .forest import draw_bands, draw_forest
+from .switch import draw_cutoff, draw_relative_risk, draw_simon_makuch
+
+_TEST_WORDS = {
+    "likelihood-ratio": "Likelihood ratio",
+    "wald": "Wald",
+    "score": "Score",
+    "mantel-byar": "Mantel–Byar (the switch alone)",
+}
+_TESTS = {"test": "Test", **CHI2}
+_RATIO = {"hazard_ratio": "Hazard ratio", **LIMITS, "p_value": "p"}
+_FACTOR = {"factor": "Factor", "contrast": "Comparing"}
+_COEF = {"coef": "Coefficient", "se": "SE"}
+
+
+def _saying(words: Callable[[Result], str]) -> Callable[[Result, Look], str]:
+    return lambda result, look: words(result)
+
+
+FOREST = View(
+    name="cox-forest",
+    title="Hazard ratios",
+    analysis=COX,
+    draw=draw_forest,
+    tables=[
+        Shown("hazard_ratios", "Hazard ratios", {**_FACTOR, **_RATIO}),
+        Shown("tests", "Tests of the whole model", _TESTS, _TEST_WORDS),
+        Shown("factor_tests", "Wald tests of factors with several categories", {**_FACTOR, **CHI2}),
+        Shown("coefficients", "Coefficients, for one unit", {"term": "Term", **_COEF}, folded=True),
+        LEFT_OUT,
+    ],
+    help="A hazard ratio of 2 means twice the risk of the event at any moment, with the other "
+    "factors held equal. The line is the confidence interval. A square is open where the line "
+    "crosses 1, so that the factor may have no effect.",
+)
+
+NESTED = View(
+    name="cox-nested",
+    title="Does the model need these factors?",
+    analysis=COX,
+    tables=[
+        Shown("comparison", "Tests of the added factors", _TESTS, _TEST_WORDS),
+        Shown(
+            "models",
+            "The two models",
+            {
+                "model": "Model",
+                "n": "Patients",
+                "events": "Events",
+                "terms": "Terms",
+                "loglik": "Log likelihood",
+                "aic": "AIC (lower is better)",
+            },
+        ),
+    ],
+    sentence=_saying(sentences.comparison),
+    help="Both models are fitted to the patients who have every factor of the larger one.",
+)
+
+RELATIVE_RISK = View(
+    name="cox-relative-risk",
+    title="Whom does it help?",
+    analysis=COX,
+    draw=draw_relative_risk,
+    tables=[
+        Shown(
+            "relative_risk",
+            "Relative risk at the switch",
+            {"value": "{along}", "relative_risk": "Relative risk", **LIMITS},
+        )
+    ],
+    sentence=_saying(sentences.break_even),
+    help="The curve is the risk just after the switch divided by the risk just before it. Below "
+    "the dashed line the switch goes with a lower risk, and that is clear only where the whole "
+    "band is below it. The ticks are the patients who switched.",
+)
+
+CUTOFF = View(
+    name="cox-cutoff",
+    title="Cut-off for a second measurement",
+    analysis=COX,
+    draw=draw_cutoff,
+    tables=[
+        Shown(
+            "cutoffs",
+            "Where the relative risk is 1",
+            {"value": "{along}", "cutoff": "Cut-off for {cutoff}", **LIMITS},
+        )
+    ],
+    sentence=_saying(sentences.cutoff),
+    help="On the line, the model gives the same risk after the switch as before. In the shaded "
+    "region it gives a lower one. The points are the patients who switched.",
+)
+
+SIMON_MAKUCH = View(
+    name="cox-simon-makuch",
+    title="Survival before and after (Simon–Makuch)",
+    analysis=COX,
+    draw=draw_simon_makuch,
+    tables=[
+        Shown(
+            "states",
+            "Events over the whole follow-up (Mantel–Byar)",
+            {"state": "{switch}", "n": "Patients", "observed": "Events", "expected": "Expected"},
+        )
+    ],
+    sentence=_saying(sentences.switch_overall),
+    help="A patient counts towards the first curve until the switch, and towards the second from "
+    "then on, so the wait is not credited to the switch. The curves start at a landmark when both "
+    "have enough patients. The test uses the whole follow-up.",
+)
+
+SCHOENFELD = View(
+    name="cox-schoenfeld",
+    title="Are the effects constant over time? (Schoenfeld)",
+    analysis=COX_CHECKS,
+    draw=draw_schoenfeld,
+    tables=[Shown("proportional_hazards", "Tests of proportional hazards", {**_FACTOR, **CHI2})],
+    help="Each point is an event (at most 500 are drawn), and the curve is the factor's effect at "
+    "that time. If the hazards are proportional, the band holds the dashed line. Time is spaced "
+    "so that events spread evenly.",
+)
+
+RESIDUAL_CURVE = View(
+    name="cox-residual-curve",
+    title="Overall fit (Cox–Snell)",
+    analysis=COX_CHECKS,
+    draw=draw_residual_curve,
+    sentence=_saying(sentences.residual_curve),
+    help="A patient's residual is the hazard that the model gives them over their follow-up. This "
+    "is the Kaplan–Meier curve of the residuals, censored as the times are.",
+)
+
+RESIDUALS = View(
+    name="cox-residuals",
+    title="Residuals against a measurement",
+    analysis=COX_CHECKS,
+    draw=draw_residuals,
+    sentence=_saying(sentences.residual_trend),
+    help="A censored residual is only a lower bound, so ln 2, the median of what remains, is added "
+    "to it. The measurement need not be in the model. The dashed line is the mean of all.",
+)
+
+BASELINE = View(
+    name="cox-baseline",
+    title="Baseline cumulative hazard (Breslow)",
+    analysis=COX_CHECKS,
+    draw=draw_baseline,
+    tables=[
+        Shown(
+            "baseline",
+            "Cumulative hazard",
+            {
+                "stratum": "Stratum",
+                "time": "{time}",
+                "typical": "Typical patient",
+                "at_zero": "With every term 0",
+            },
+            folded=True,
+        )
+    ],
+    sentence=_saying(sentences.baseline),
+    help="Multiply it by a patient's hazard ratio to get theirs. Survival is exp(−hazard).",
+)
+
+BANDS = View(
+    name="cox-bands",
+    title="The model within bands",
+    analysis=COX_CHECKS,
+    draw=draw_bands,
+    tables=[
+        Shown(
+            "bands",
+            "Hazard ratios in each band",
+            {**_FACTOR, "band": "{bands}", "n": "Patients", "events": "Events", **_RATIO},
+        )
+    ],
+    sentence=_saying(sentences.bands),
+    help="The model is fitted afresh to the patients of each band. A drift from band to band "
+    "means that a factor's effect depends on the measurement.",
+)
+
+VIEWS = (
+    FOREST,
+    RELATIVE_RISK,
+    CUTOFF,
+    SIMON_MAKUCH,
+    NESTED,
+    SCHOENFELD,
+    RESIDUAL_CURVE,
+    RESIDUALS,
+    BASELINE,
+    BANDS,
+)

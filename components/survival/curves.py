@@ -1,0 +1,261 @@
+"""The chart of survival curves: overlaid or in panels, on any of four scales."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ...analysis.errors import InputError
+from ...analysis.result import Result
+from ...analysis.survival.settings import CurveSettings
+from ...analysis.wording import format_number, p_phrase
+from ..figures import Trace, axis, figure, plain
+from ..theme import FAINT, INK, PAPER, line_style, tint
+from ..view import Look
+from . import risk_table
+from .steps import Steps, corners, step_traces
+
+Scale = Literal["survival", "incidence", "hazard", "loglog"]
+
+_MOST_DETAILED = 8
+_PANEL_HEIGHT, _PANEL_TITLE, _LEGEND = 230, 34, 40
+_TITLES = {
+    "survival": "Survival (free of the event)",
+    "incidence": "Cumulative incidence",
+    "hazard": "Cumulative hazard",
+    "loglog": "log(−log survival)",
+}
+
+
+class CurveLook(Look):
+    show: Scale | None = None
+    limits: bool = True
+    marks: bool = True
+    risk_table: bool = True
+    medians: bool = False
+
+
+@dataclass(frozen=True)
+class _Chart:
+    result: Result
+    settings: CurveSettings
+    look: CurveLook
+    scale: Scale
+    groups: list[str]
+    panels: list[str]
+
+    @property
+    def table_rows(self) -> int:
+        fits = self.look.risk_table and len(self.groups) <= risk_table.MOST_ROWS
+        return len(self.groups) if fits else 0
+
+    def within(self, table: str, panel: str) -> pd.DataFrame:
+        frame = self.result.tables[table]
+        return frame[frame["panel"] == panel] if "panel" in frame else frame
+
+
+def draw_curves(result: Result, look: CurveLook) -> go.Figure:
+    settings, summary = result.settings, result.summary
+    assert isinstance(settings, CurveSettings)
+    scale = look.show or ("incidence" if settings.competing else "survival")
+    if scale == "loglog" and "log" not in set(result.at_risk["axis"]):
+        raise InputError("A log–log plot needs events after time 0.", "Choose another view.")
+    panels = list(summary["panel"].unique()) if "panel" in summary else [""]
+    chart = _Chart(result, settings, look, scale, list(result.groups["group"]), panels)
+    columns = min(len(panels), 2)
+    layout = _frame(chart, math.ceil(len(panels) / columns))
+    traces: list[Trace] = []
+    in_legend: set[str] = set()
+    for place, panel in enumerate(panels):
+        axes = str(place + 1) if place else ""
+        traces += _panel_traces(chart, panel, axes, in_legend)
+        layout |= _axes(chart, place, columns, layout)
+        layout["annotations"] += _panel_words(chart, panel, axes, place % columns == 0)
+        if look.medians and scale == "survival":
+            layout["shapes"] += _median_guides(chart, panel, axes)
+    return figure(traces, layout)
+
+
+def _frame(chart: _Chart, rows: int) -> dict[str, Any]:
+    labels, count = chart.result.labels, len(chart.groups)
+    below = risk_table.depth(chart.table_rows)
+    legend: dict[str, Any] = {"title": {"text": plain(labels["group"])}}
+    if count > _MOST_DETAILED:
+        legend |= {"orientation": "v", "x": 1.01, "y": 1, "yanchor": "top", "tracegroupgap": 0}
+    left = risk_table.indent(chart.groups if chart.table_rows > 1 else [])
+    layout = {
+        "showlegend": bool(chart.settings.group),
+        "legend": legend,
+        "margin": {"l": left, "r": 30, "t": _LEGEND, "b": below},
+        "annotations": [],
+        "shapes": [],
+        "uirevision": f"{chart.scale} {labels} {chart.settings.until} {chart.panels}",
+    }
+    if labels["panel"]:
+        height = _PANEL_HEIGHT * (1.35 if rows == 1 else 1)
+        layout["height"] = round(_LEGEND + rows * (_PANEL_TITLE + height + below))
+    elif chart.table_rows > 4:
+        layout["height"] = _LEGEND + 340 + below
+    return layout
+
+
+def _axes(chart: _Chart, place: int, columns: int, layout: dict[str, Any]) -> dict[str, Any]:
+    row, column = divmod(place, columns)
+    name = str(place + 1) if place else ""
+    x, y = _time_axis(chart), axis("" if column else _y_title(chart))
+    if chart.scale in ("survival", "incidence"):
+        y |= {"tickformat": ".0%", "hoverformat": ".1%"}
+    y |= {"range": [0, 1.02]} if chart.scale == "survival" else {}
+    y |= {"rangemode": "tozero"} if chart.scale in ("incidence", "hazard") else {}
+    if chart.result.labels["panel"]:
+        margin = layout["margin"]
+        inner = layout["height"] - margin["t"] - margin["b"]
+        pitch = (inner + margin["b"]) / math.ceil(len(chart.panels) / columns)
+        top, bottom = row * pitch + _PANEL_TITLE, (row + 1) * pitch - margin["b"]
+        y["domain"] = [max(0, 1 - bottom / inner), 1 - top / inner]
+        x["domain"] = [0, 1] if columns == 1 else [0.535, 1] if column else [0, 0.465]
+    if place:
+        x["matches"], y["matches"] = "x", "y"
+    y["showticklabels"] = not column
+    return {f"xaxis{name}": x | {"anchor": f"y{name}"}, f"yaxis{name}": y | {"anchor": f"x{name}"}}
+
+
+def time_axis(title: str, ticks: pd.Series, start: float, end: float) -> dict[str, Any]:
+    """A linear axis whose ticks stand over the numbers at risk."""
+    values = np.unique(ticks).tolist()
+    return axis(
+        title,
+        range=[start - 0.012 * (end - start), end + 0.02 * (end - start)],
+        tickvals=values,
+        ticktext=[format_number(value, 6) for value in values],
+        tickangle=0,
+        showgrid=False,
+    )
+
+
+def _time_axis(chart: _Chart) -> dict[str, Any]:
+    at_risk, title = chart.result.at_risk, chart.result.labels["time"]
+    until, log = chart.settings.until or 1.0, chart.scale == "loglog"
+    found = time_axis(title, at_risk["time"][at_risk["axis"] == _axis_kind(chart)], 0, until)
+    if log:
+        curve = chart.result.curve
+        first = curve["time"][(curve["events"] > 0) & (curve["time"] > 0)].min()
+        found |= {"type": "log", "range": [math.log10(first) - 0.05, math.log10(until) + 0.05]}
+    return found
+
+
+def _axis_kind(chart: _Chart) -> str:
+    return "log" if chart.scale == "loglog" else "linear"
+
+
+def _y_title(chart: _Chart) -> str:
+    if chart.scale == "survival" and chart.settings.competing:
+        return "Survival, other causes censored"
+    return _TITLES[chart.scale]
+
+
+def _steps(chart: _Chart, curve: pd.DataFrame, start: float) -> Steps:
+    if chart.scale == "hazard":
+        return Steps.of(curve, ("hazard", "hazard_lower", "hazard_upper"), start, 0)
+    if chart.scale == "incidence" and chart.settings.competing:
+        return Steps.of(curve, ("incidence", "incidence_lower", "incidence_upper"), start, 0)
+    steps = Steps.of(curve, ("survival", "lower", "upper"), start, 1)
+    if chart.scale == "survival":
+        return steps
+    sides = np.array([steps.y, steps.upper, steps.lower])
+    if chart.scale == "incidence":
+        y, lower, upper = 1 - sides
+    else:
+        known = (sides > 0) & (sides < 1)
+        y, lower, upper = np.log(-np.log(np.where(known, sides, np.nan)))
+    # A log axis has no 0, so events at 0 enter from beyond its left end.
+    x = np.maximum(steps.x, 1e-9) if chart.scale == "loglog" else steps.x
+    return replace(steps, x=x, y=y, lower=lower, upper=upper)
+
+
+def _panel_traces(chart: _Chart, panel: str, axes: str, in_legend: set[str]) -> Iterator[Trace]:
+    detailed = len(chart.groups) <= _MOST_DETAILED
+    value = "%{y}" if chart.scale in ("survival", "incidence") else "%{y:.3f}"
+    starts = chart.within("summary", panel).set_index("group")["first_entry"]
+    for name, curve in chart.within("curve", panel).groupby("group", observed=True):
+        index, steps = chart.groups.index(name), _steps(chart, curve, starts[name])
+        yield from step_traces(
+            steps,
+            name,
+            index,
+            hover=f"{value} at %{{x:,.4~f}} {chart.result.labels['unit']}",
+            limits=chart.look.limits and detailed,
+            marks=chart.look.marks and detailed,
+            legend=name not in in_legend,
+            axes=axes,
+        )
+        in_legend.add(name)
+        if chart.scale == "incidence" and chart.settings.competing and len(chart.groups) == 1:
+            yield _competing_trace(steps, curve, axes)
+
+
+def _competing_trace(steps: Steps, curve: pd.DataFrame, axes: str) -> Trace:
+    y = np.append(0, curve["competing_incidence"])
+    kept = corners(y)
+    return {
+        "type": "scatter",
+        "mode": "lines+text",
+        "name": "Competing causes",
+        "x": steps.x[kept],
+        "y": y[kept],
+        "text": [""] * (len(kept) - 1) + ["Competing causes"],
+        "textposition": "top left",
+        "textfont": {"color": line_style(1)["color"]},
+        "line": {**line_style(1), "shape": "hv"},
+        "showlegend": False,
+        "xaxis": f"x{axes}",
+        "yaxis": f"y{axes}",
+    }
+
+
+def corner_note(text: str, *, top: bool = False, axes: str = "") -> dict[str, Any]:
+    """Words in a left corner of a plot."""
+    return {
+        "text": plain(text),
+        "showarrow": False,
+        "xref": f"x{axes} domain",
+        "yref": f"y{axes} domain",
+        "x": 0.02,
+        "y": 0.98 if top else 0.03,
+        "xanchor": "left",
+        "yanchor": "top" if top else "bottom",
+        "font": {"color": INK},
+        "bgcolor": tint(PAPER, 0.7),
+    }
+
+
+def _panel_words(chart: _Chart, panel: str, axes: str, first: bool) -> Iterator[dict[str, Any]]:
+    result, labels = chart.result, chart.result.labels
+    if labels["panel"]:
+        title = corner_note(f"{labels['panel']} = {panel}", axes=axes)
+        yield title | {"x": 0, "y": 1, "yshift": 4, "text": f"<b>{title['text']}</b>"}
+    tests = result.tests[result.tests["test"] == chart.settings.test]
+    if "panel_tests" in result.tables:
+        tests = chart.within("panel_tests", panel)
+    if tests["p_value"].notna().any():
+        name = f"cause-specific {labels['test']}" if chart.settings.competing else labels["test"]
+        words = f"{name[0].upper()}{name[1:]} {p_phrase(tests['p_value'].iloc[0])}"
+        yield corner_note(words, top=chart.scale != "survival", axes=axes)
+    if chart.table_rows:
+        at_risk = chart.within("at_risk", panel)
+        at_risk, log = at_risk[at_risk["axis"] == _axis_kind(chart)], chart.scale == "loglog"
+        yield from risk_table.risk_table(at_risk, chart.groups, axes=axes, log=log, named=first)
+
+
+def _median_guides(chart: _Chart, panel: str, axes: str) -> Iterator[dict[str, Any]]:
+    medians = chart.within("summary", panel)["median"].dropna().tolist()
+    guide = {"type": "line", "xref": f"x{axes}", "yref": f"y{axes}", "y1": 0.5}
+    line = {"color": FAINT, "dash": "dot", "width": 1.5}
+    if medians:
+        yield {**guide, "line": line, "x0": 0, "x1": max(medians), "y0": 0.5}
+    for median in medians:
+        yield {**guide, "line": line, "x0": median, "x1": median, "y0": 0}

@@ -1,0 +1,111 @@
+"""The views of survival curves."""
+
+from ...analysis.result import Result
+from ...analysis.survival.commands import KM
+from ...analysis.survival.rank_tests import TEST_TITLES
+from ..view import Range, Shown, View
+from .curves import CurveLook, draw_curves
+from .weights import draw_weights
+
+_WHO = {"panel": "{panel}", "group": "{group}"}
+LIMITS = {"lower": "{level} CI from", "upper": "to"}
+CHI2 = {"chi2": "χ²", "df": "df", "p_value": "p"}
+LEFT_OUT = Shown("left_out", "Rows left out", folded=True)
+
+_TESTS = Shown(
+    "tests",
+    "Tests, side by side",
+    {"test": "Test", **CHI2, "p_permutation": "p by permutation"},
+    TEST_TITLES,
+)
+
+
+def _cut_slider(result: Result) -> Range | None:
+    if "cut_range" not in result.tables:
+        return None
+    return Range("cut", f"Cut {result.labels['group']} at", *result.cut_range.iloc[0].tolist())
+
+
+CURVES = View(
+    name="survival-curves",
+    title="Survival curves",
+    analysis=KM,
+    draw=draw_curves,
+    look=CurveLook,
+    tables=[
+        Shown(
+            "summary",
+            "Medians",
+            {
+                **_WHO,
+                "n": "Patients",
+                "events": "Events",
+                "competing": "Competing events",
+                "median": "Median ({unit})",
+                **LIMITS,
+                "median_follow_up": "Median follow-up ({unit})",
+            },
+        ),
+        Shown(
+            "survival",
+            "At chosen times",
+            {
+                **_WHO,
+                "time": "{time}",
+                "at_risk": "At risk",
+                "survival": "Survival",
+                "incidence": "Incidence",
+                **LIMITS,
+            },
+        ),
+        Shown(
+            "restricted_mean",
+            "Average time free of the event (restricted mean)",
+            {
+                **_WHO,
+                "horizon": "Up to ({unit})",
+                "mean": "Mean ({unit})",
+                **LIMITS,
+                "difference": "Difference from the first",
+                "difference_lower": "{level} CI from",
+                "difference_upper": "to",
+                "p_value": "p",
+            },
+            folded=True,
+        ),
+        LEFT_OUT,
+    ],
+    help="Each curve steps at an event. A tick is a patient whose follow-up ended without one "
+    "(censored), and the shading is the confidence interval. The numbers under the axis are the "
+    "patients still at risk: where they are few, the curve says little.",
+    slider=_cut_slider,
+)
+
+TESTS = View(
+    name="rank-tests",
+    title="Which times each test weighs",
+    analysis=KM,
+    draw=draw_weights,
+    tables=[
+        _TESTS,
+        Shown("trend", "Tests for trend", {"test": "Test", "z": "z", "p_value": "p"}, TEST_TITLES),
+        Shown(
+            "pairwise",
+            "Each pair of groups, by the {test} test",
+            {"first": "{group}", "second": "against", **CHI2, "p_holm": "p, corrected (Holm)"},
+        ),
+        Shown("panel_tests", "Within each panel, by the {test} test", {**_WHO, **CHI2}),
+        Shown(
+            "expected",
+            "Events observed, and expected if the groups were alike",
+            {**_WHO, "observed": "Observed", "expected": "Expected", "ratio": "Ratio"},
+            folded=True,
+        ),
+    ],
+    help="The log-rank test weighs all events alike. Gehan's, probit, Peto's and Tarone–Ware "
+    "stress early events, and Fleming–Harrington's as you set it. Choose one before you look: the "
+    "smallest of six p-values is too small. The weights drawn are those of all strata pooled.",
+    slider=_cut_slider,
+)
+
+VIEWS = (CURVES, TESTS)
