@@ -2,31 +2,27 @@
 
 from ..errors import InputError
 
-MAX_MEGABYTES = 300
-MAX_ROWS = 3_000_000
+MAX_MEGABYTES = 500
+MAX_ROWS = 5_000_000
 MAX_COLUMNS = 5_000
 MAX_CELLS = 150_000_000
-MAX_UNPACKED_MEGABYTES = 800
+MAX_UNPACKED_MEGABYTES = 1000
 # A sheet is held as a full rectangle, however few of its cells are filled.
 MAX_SHEET_CELLS = 40_000_000
 
 SMALLER = "Save only the rows and columns that you need."
-LIMITS = (
-    f"Up to {MAX_MEGABYTES} MB, {MAX_ROWS // 1_000_000} million rows and {MAX_COLUMNS:,} columns. "
-    f"A workbook may unpack to {MAX_UNPACKED_MEGABYTES} MB."
-)
 
 
 def check_size(size: int) -> None:
-    if size > MAX_MEGABYTES * 2**20:
-        problem = f"The file has {size / 2**20:,.0f} MB, and the limit is {MAX_MEGABYTES} MB."
+    if size > MAX_MEGABYTES * 10**6:
+        problem = f"The file has {size / 10**6:,.0f} MB, and the limit is {MAX_MEGABYTES} MB."
         raise InputError(problem, SMALLER)
 
 
 def check_unpacked(size: int) -> None:
-    if size > MAX_UNPACKED_MEGABYTES * 2**20:
+    if size > MAX_UNPACKED_MEGABYTES * 10**6:
         limit = f"the limit is {MAX_UNPACKED_MEGABYTES} MB"
-        raise InputError(f"The file unpacks to {size / 2**20:,.0f} MB, and {limit}.", SMALLER)
+        raise InputError(f"The file unpacks to {size / 10**6:,.0f} MB, and {limit}.", SMALLER)
 
 
 def check_shape(rows: int, columns: int) -> None:

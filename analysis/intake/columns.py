@@ -84,7 +84,7 @@ def unit_of(table: Table, name: str) -> str | None:
 
 def numbers(table: Table, name: str, setting: str | None = None) -> pd.Series:
     """The column as floats. A date gives its calendar year, with a fraction."""
-    column = _settled(table, name, setting)
+    column = settled(table, name, setting)
     if column.dtype.kind == "M":
         return 1970 + (column - pd.Timestamp(0)) / pd.Timedelta(days=365.2425)
     if column.dtype.kind in "fi" or column.isna().all():
@@ -102,7 +102,7 @@ def numbers(table: Table, name: str, setting: str | None = None) -> pd.Series:
 
 def dates(table: Table, name: str, setting: str | None = None) -> pd.Series:
     """The column as dates. Numbers pass if they are Excel's day counts or read as yyyymmdd."""
-    column = _settled(table, name, setting)
+    column = settled(table, name, setting)
     if column.dtype.kind == "M":
         return column
     if column.isna().all():
@@ -162,6 +162,21 @@ def odd_cells(table: Table, name: str) -> pd.Series:
     return cells[cells.index.isin(table.frame.index)]
 
 
+def unread_cells(table: Table, name: str) -> pd.Series:
+    """Those of the odd cells that gave no value at all."""
+    odd = odd_cells(table, name)
+    return odd[table.frame[name].loc[odd.index].isna()] if len(odd) else odd
+
+
+def as_typed(table: Table, name: str, cells: pd.Series) -> pd.Series:
+    """Some of a column's cells as text, with the odd ones as they were typed."""
+    codes, values = pd.factorize(cells)
+    texts = _as_text(values) if cells.dtype.kind in "fM" else values.astype(object)
+    shown = pd.Series(np.append(texts, "")[codes], cells.index, dtype=object, name=name)
+    odd = odd_cells(table, name).reindex(cells.index)
+    return shown.where(odd.isna(), odd)
+
+
 def bounds(table: Table, name: str) -> pd.Series:
     """−1 where the cell said "<5", +1 where it said ">5", and 0 elsewhere."""
     sides = odd_cells(table, find_column(table, name)).map(bound_of).astype(np.int64)
@@ -192,10 +207,12 @@ def cautions(table: Table, names: Iterable[str]) -> tuple[str, ...]:
     return tuple(found)
 
 
-def _settled(table: Table, name: str, setting: str | None) -> pd.Series:
+def settled(table: Table, name: str, setting: str | None = None) -> pd.Series:
+    """The column, unless a question on how to read it is still open."""
     name = find_column(table, name, setting)
     if question := facts_of(table, name).get("question"):
-        raise InputError(question["problem"], question["remedy"], setting=question["setting"])
+        remedy = f"{question['remedy']} In the browser, that is on the Data page."
+        raise InputError(question["problem"], remedy, setting=question["setting"])
     return table.frame[name]
 
 

@@ -81,7 +81,7 @@ def event_counts(table: Table, name: str, setting: str = "event") -> pd.Series:
 
 
 def _obvious(name: str, levels: list[str]) -> list[str] | None:
-    meanings = [_meaning(name, fold(level)) for level in levels]
+    meanings = [_meaning(name, fold(level).rstrip(".")) for level in levels]
     if None in meanings:
         return None
     return [level for level, meaning in zip(levels, meanings, strict=True) if meaning]

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..arrays import Bools, Ints
-from ..errors import InputError
+from ..errors import AmbiguityError, InputError
 from ..wording import count_of
 from .account import Account
 from .cells.values import is_missing, is_value
@@ -225,11 +225,12 @@ def _drop_broken(grid: Grid, kept: Bools, header: Header, account: Account) -> N
             setting="separator",
         )
     if grid.unfinished and short[-1] and short.sum() == 1:
-        raise InputError(
+        raise AmbiguityError(
             f"The file seems cut short: its last line, {grid.lines[-1]}, has {grid.widths[-1]} of "
             f"{width} cells.",
             f"Save or copy it again, or read only as far as line {grid.lines[-1] - 1}.",
             setting="last_line",
+            choices={str(grid.lines[-1] - 1): "Read it without that line"},
         )
     # Some programs leave off the empty cells that end a row. Then no full row ends with one.
     if short.any() and not (kept & ~short & _is_blank(grid.columns[named - 1])).any():

@@ -20,6 +20,11 @@ def is_id_name(name: str) -> bool:
     ) or is_record_number_name(name)
 
 
+def is_patient_id_name(name: str) -> bool:
+    others = r"site|cent(re|er)|study ?id|trial|cohort|hospital id|visit|sample|donor|group|surgeon"
+    return is_id_name(name) and not says(name, others) and name.lower() != "study"
+
+
 def is_record_number_name(name: str) -> bool:
     """A number by which a hospital or a state knows a person."""
     issuers = "hospital|hosp|nhs|chi|chart|medical record|insurance|social security|national|unit"
@@ -33,7 +38,10 @@ def is_birth_name(name: str) -> bool:
 
 
 def is_date_name(name: str) -> bool:
-    pattern = r"date\b|\bdate|datum|fecha|\b(dob|dod|dt|born)\b"
+    pattern = (
+        r"date\b|\bdate|datum|fecha|\b(dob|dod|dt|born)\b|last (seen|contact|visit)"
+        r"|^(admitted|admission|discharged?|diagnosed|transplanted|accepted|enrolled|died)$"
+    )
     return says(name, pattern) and not guess_unit(name)
 
 

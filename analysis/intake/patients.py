@@ -28,7 +28,8 @@ def merge_rows(cells: dict[Key, pd.Series], ids: pd.Series) -> dict[Key, pd.Seri
             raise InputError(
                 f"Rows with the same '{ids.name}' disagree on '{key[1]}' for {count}: "
                 f"'{ids.iloc[rows[0]]}' has {shown[0]} and {shown[1]}.",
-                "Correct the file, or filter it to one row for each patient. If the rows are "
+                "Correct the file, filter it to one row for each patient, or choose no id if each "
+                "row should count. If the rows are "
                 "intervals of follow-up, choose the column in which each one starts as the entry.",
                 setting="id",
             )

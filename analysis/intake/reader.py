@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from copy import deepcopy
 from pathlib import Path
 from typing import Any, cast, get_args
 
@@ -59,6 +60,21 @@ def read_table(
 def table_from_frame(frame: pd.DataFrame, name: str = "") -> Table:
     """A data frame as a table. Its first row is line 2, as it would be in a CSV file."""
     return _from_typed(frame, name, ReadSettings(), Account(), {}, first_line=2)
+
+
+def retype(table: Table, settings: ReadSettings) -> Table:
+    """Answer open questions and apply missing codes, where the file itself is no longer kept."""
+    typist = _typist(table.frame, settings, Account())
+    frame, facts = table.frame.copy(deep=False), dict(table.details.get("columns", {}))
+    for name, known in list(facts.items()):
+        if "question" in known or (typist.codes[name] and frame[name].dtype.kind == "f"):
+            facts[name] = {
+                k: v for k, v in deepcopy(known).items() if k not in ("question", "suspects")
+            }
+            _add(typist, Column(name, frame.index.to_numpy(), facts[name]), frame[name])
+    for name, values in typist.finish().items():
+        frame[name] = values
+    return Table(frame, table.name, table.notes, {**table.details, "columns": facts})
 
 
 def _grid(path: Path, settings: ReadSettings, account: Account) -> Grid:

@@ -16,6 +16,7 @@ from ..wording import count_of
 from . import columns
 from .follow_up import FollowUp, Key, moments
 from .left_out import Ledger, combine, describe
+from .meanings import is_patient_id_name
 from .patients import merge_rows, refuse_overlap
 from .selection import derive, select
 from .settings import FollowUpSettings, TimeUnit
@@ -155,6 +156,8 @@ def _build(table: Table, settings: FollowUpSettings, wanted: _Wanted) -> Sample:
     used = [name for _, name in cells]
     amounts = [name for (_, name), column in cells.items() if column.dtype.kind in "fM"]
     warnings = columns.cautions(rows, amounts)
+    if ids is None and data.entry is None:
+        warnings += _repeats(rows, found.index)
     if len(unusable) > _MANY_LEFT_OUT * (total := len(unusable) + len(data)):
         warnings += (f"{len(unusable):,} of {total:,} rows cannot be used; the notes say why.",)
     return Sample(
@@ -196,6 +199,19 @@ def _by_patient(
             follow_up.notes.append(f"{rows_of}, who each count once.")
             cells, ids = merge_rows(cells, ids), ids.drop_duplicates()
     return cells, ids, ledger.frame()
+
+
+def _repeats(rows: Table, lines: pd.Index) -> tuple[str, ...]:
+    """A warning if the file seems to have several rows a patient, and no id is chosen."""
+    names = [name for name in rows.frame if is_patient_id_name(name)]
+    repeats = {name: int(rows.frame[name].loc[lines].dropna().duplicated().sum()) for name in names}
+    if not repeats or not all(repeats.values()):
+        return ()
+    name = min(repeats, key=lambda name: repeats[name])
+    return (
+        f"'{name}' repeats in {count_of(repeats[name], 'row')}, and every row counts as a "
+        "patient. If it names the patient, choose it as the id.",
+    )
 
 
 def _drop_impossible(

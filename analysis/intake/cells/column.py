@@ -16,6 +16,8 @@ from .values import is_missing
 # Past this many different texts a column holds ids or prose, whose order means nothing.
 _MOST_SORTED = 20_000
 _MOST_MERGED = 200
+_INVISIBLE = r"[\x{ad}\x{200b}\x{200e}\x{200f}\x{202a}-\x{202e}\x{2060}]"
+_FULL_WIDTH = r"^[\x{ff01}-\x{ff5e} -~]+$"
 
 
 @dataclass(eq=False)
@@ -47,7 +49,9 @@ class Distinct:
         coded = pc.dictionary_encode(cells.combine_chunks())
         texts, at = coded.dictionary, coded.indices.to_numpy()
         if pc.any(pc.match_substring_regex(texts, r"""[^!-~]|^['=]""")).as_py():
-            texts = pc.replace_substring_regex(texts, r"[\x{200b}-\x{200f}\x{202a}-\x{202e}]", "")
+            texts = pc.replace_substring_regex(texts, _INVISIBLE, "")
+            if pc.any(wide := pc.match_substring_regex(texts, _FULL_WIDTH)).as_py():
+                texts = pc.if_else(wide, pc.utf8_normalize(texts, "NFKC"), texts)
             texts = pc.utf8_trim_whitespace(pc.replace_substring_regex(texts, r"[\s\p{Z}]+", " "))
             # The two ways to make a spreadsheet keep leading zeros: '007 and ="007".
             texts = pc.replace_substring_regex(texts, r"""^(?:'([0-9]+)|="([^"]*)")$""", r"\1\2")

@@ -1,0 +1,15 @@
+"""`centilia check`."""
+
+from ..catalogue import Analysis
+from .check import check
+from .settings import FollowUpSettings
+
+CHECK = Analysis(
+    name="check",
+    summary="Show how a file is read, and which rows can be used",
+    settings=FollowUpSettings,
+    run=check,
+    methods=lambda result: " ".join([result.sentence, *result.notes]),
+)
+
+ANALYSES = (CHECK,)

@@ -1,0 +1,61 @@
+"""Keeping a dataset's stored roles true to its columns."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..errors import InputError
+from ..table import Table
+from .columns import match_column
+from .guessing import Roles, guess_roles
+from .sample import has_follow_up
+from .selection import derive, select
+from .settings import TableSettings
+
+COLUMN_ROLES = ("time", "from", "to", "last_seen", "entry", "event", "id", "covariate")
+RULES = ("derive", "levels", "reference_level", "where")
+# These mean nothing without the column that they describe.
+_DEPENDENTS = {"event": ("event_value", "blank_event"), "time": ("time_unit",)}
+
+
+def as_list(value: Any) -> list[str]:
+    return [value] if isinstance(value, str) and value else list(value or ())
+
+
+def changed(roles: Mapping[str, Any], **changes: Any) -> Roles:
+    """With these changes. An empty value removes a role."""
+    new = dict(roles)
+    for role, dependents in _DEPENDENTS.items():
+        if role in changes and as_list(changes[role])[:1] != as_list(roles.get(role))[:1]:
+            new |= dict.fromkeys(dependents)
+    return {role: value for role, value in (new | changes).items() if value not in (None, "", [])}
+
+
+def surviving(roles: Mapping[str, Any], table: Table) -> tuple[Roles, list[str]]:
+    """The roles that still make sense for a changed table, and the rules that do not."""
+    rules: dict[str, list[str]] = {name: [] for name in RULES}
+    lost = []
+    for name in RULES:
+        for rule in as_list(roles.get(name)):
+            try:
+                select(table, TableSettings.parse({**rules, name: [*rules[name], rule]}))
+                rules[name].append(rule)
+            except InputError:
+                lost.append(rule)
+    derived = derive(table, TableSettings.parse(rules))
+    gone = [
+        role
+        for role in COLUMN_ROLES
+        if not all(match_column(derived, name) for name in as_list(roles.get(role)))
+    ]
+    return changed(roles, **rules, **dict.fromkeys(gone)), lost
+
+
+def carried_over(roles: Mapping[str, Any], table: Table) -> tuple[Roles, list[str]]:
+    """As `surviving`, with guesses for a follow-up that did not survive."""
+    kept, lost = surviving(roles, table)
+    if has_follow_up(kept):
+        return kept, lost
+    guesses = guess_roles(table)
+    if kept.get("time") or kept.get("to"):
+        guesses = {role: guesses[role] for role in ("event", "id", "covariate") if role in guesses}
+    return {**guesses, **kept}, lost

@@ -1,0 +1,1 @@
+"""The Data page's parts, and the uploader that any page can use."""

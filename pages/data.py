@@ -1,0 +1,106 @@
+"""The Data page: was my file understood?"""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from dash import ClientsideFunction, Dash, Input, Output, dcc, get_relative_path, html
+from dash.development.base_component import Component
+from flask import Response
+
+from ..analysis.errors import InputError
+from ..analysis.examples.catalogue import examples
+from ..analysis.intake import ceilings
+from ..analysis.intake.review import review
+from ..components.downloads import csv_bytes
+from ..components.gallery import gallery
+from ..components.intake.sheet import Stored, sheet_html
+from ..components.intake.uploader import uploader
+from ..service.store import current_workspace
+from . import upload
+from .data_edits import EDITS, Edit
+from .routes import add_route, attachment
+from .state import CURRENT
+
+_SHOWN = "data-shown"
+
+
+def layout() -> Component:
+    """`assets/data.js` asks for the current dataset's sheet, and puts it in."""
+    title = [html.H1("Data"), html.P("Was my file understood?")]
+    welcome = [
+        html.H2("See how survival depends on a measurement"),
+        html.P("Give Centilia your spreadsheet as it is. It shows you what it understood."),
+    ]
+    limits = (
+        "CSV, Excel, OpenDocument, SPSS, Stata, SAS or Parquet. "
+        f"Up to {upload.megabytes_allowed():g} MB and {ceilings.MAX_ROWS // 10**6} million rows; "
+        f"a workbook may unpack to {ceilings.MAX_UNPACKED_MEGABYTES:,} MB."
+    )
+    return html.Div(
+        [
+            dcc.Store(id=_SHOWN),
+            html.Div(
+                [
+                    html.Div(title, className="page-title"),
+                    html.Div(welcome, className="welcome"),
+                    uploader("Choose a file"),
+                    html.P(limits, className="hint limits"),
+                ],
+                className="data-head",
+            ),
+            html.Div(id="data-sheet"),
+            html.H2("Or start from a question", className="data-more"),
+            gallery(),
+            html.H2("Example datasets", className="data-more"),
+            html.Div([_example(name) for name in examples()], className="examples"),
+        ],
+        className="data-page",
+    )
+
+
+def register(app: Dash) -> None:
+    upload.register(app)
+    add_route(app, "data", _sheet)
+    add_route(app, "data-remove", _remove)
+    add_route(app, "data-left-out", _left_out)
+    show = ClientsideFunction("intake", "show")
+    app.clientside_callback(show, Output(_SHOWN, "data"), Input(CURRENT, "data"))
+
+
+def _example(name: str) -> Component:
+    example = examples()[name]
+    words = [html.Strong(example.title), html.Span(example.description)]
+    return html.Button(words, id={"open-example": name}, className="example", title=example.credit)
+
+
+def _sheet(sent: Mapping[str, Any]) -> dict[str, Any]:
+    """The dataset's sheet, after the edit if one is sent."""
+    workspace, said = current_workspace(), None
+    dataset = next((each for each in workspace.datasets() if each.key == sent.get("key")), None)
+    if dataset is None:
+        return {"html": "", "said": "That dataset is no longer here." if "edit" in sent else None}
+    if "edit" in sent:
+        if sent["edit"] not in EDITS:
+            raise InputError("This page is out of date.", "Reload it.")
+        said = EDITS[sent["edit"]](Edit(workspace, dataset, sent.get("form", {})))
+        dataset = workspace.dataset(dataset.key)
+    example = examples().get(dataset.example or "")
+    stored = Stored(dataset.name, dataset.read, workspace.source(dataset.key) is not None, example)
+    found = review(workspace.table(dataset.key), dataset.roles)
+    return {
+        "html": sheet_html(found, stored, get_relative_path("/"), sent.get("ordering")),
+        "said": said,
+    }
+
+
+def _remove(sent: Mapping[str, Any]) -> dict[str, Any]:
+    current_workspace().remove(sent.get("key", ""))
+    return {}
+
+
+def _left_out(sent: Mapping[str, Any]) -> Response:
+    workspace = current_workspace()
+    dataset = workspace.dataset(sent.get("key", ""))
+    rows = review(workspace.table(dataset.key), dataset.roles).left_out_rows()
+    return attachment(csv_bytes(rows), f"{Path(dataset.name).stem}-left-out.csv")

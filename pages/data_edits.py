@@ -1,0 +1,181 @@
+"""What each form on the Data page does to the current dataset."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..analysis.errors import InputError
+from ..analysis.intake.columns import column_names, find_column, quoted
+from ..analysis.intake.derived import Recipe
+from ..analysis.intake.guessing import guess_dates, guess_roles, guess_time, stated_unit
+from ..analysis.intake.identifying import without_columns
+from ..analysis.intake.names import join_list, split_list
+from ..analysis.intake.reader import read_table, retype
+from ..analysis.intake.roles import RULES, as_list, carried_over, changed, surviving
+from ..analysis.intake.selection import select
+from ..analysis.intake.settings import FollowUpSettings, ReadSettings, TableSettings
+from ..analysis.table import Table
+from ..service.store import Dataset, Workspace
+from .state import table_of
+from .upload import EARLIER
+
+# A form's fields, each with its values.
+Form = Mapping[str, list[str]]
+
+_ROLES = FollowUpSettings.names().difference(RULES) | {"covariate"}
+_LISTS = ("time", "event_value")
+
+
+@dataclass(frozen=True)
+class Edit:
+    workspace: Workspace
+    dataset: Dataset
+    form: Form
+
+    def field(self, name: str) -> str:
+        return next(iter(self.form.get(name, ())), "").strip()
+
+    @property
+    def table(self) -> Table:
+        """As it is stored, without the new columns."""
+        return self.workspace.table(self.dataset.key)
+
+    @property
+    def derived(self) -> Table:
+        return table_of({"dataset": self.dataset.key, "values": self.dataset.roles})
+
+    def save(self, **changes: Any) -> None:
+        self.workspace.update(self.dataset.key, roles=changed(self.dataset.roles, **changes))
+
+    def add_rule(self, setting: str, rule: str, instead_of: str | None = None) -> None:
+        """A rule that cannot be applied is refused, so that it cannot break every page."""
+        rules = as_list(self.dataset.roles.get(setting))
+        rules = [old for old in rules if not (instead_of and old.startswith(instead_of))]
+        rules = list(dict.fromkeys([*rules, rule]))
+        select(self.table, TableSettings.pick({**self.dataset.roles, setting: rules}))
+        self.save(**{setting: rules})
+
+
+def set_roles(edit: Edit) -> None:
+    changes: dict[str, Any] = {
+        role: [value for value in values if value] if role in _LISTS else edit.field(role)
+        for role, values in edit.form.items()
+        if role in _ROLES
+    }
+    FollowUpSettings.pick(changes)
+    if changes.get("time") and changes["time"][:1] != as_list(edit.dataset.roles.get("time"))[:1]:
+        changes["time_unit"] = stated_unit(edit.derived, changes["time"][0])
+    edit.save(**changes)
+
+
+def set_form(edit: Edit) -> None:
+    """Between follow-up as a length of time and as two dates."""
+    cleared = dict.fromkeys(("time", "from", "to", "last_seen", "entry", "closing_date"))
+    if edit.field("form") == "dates":
+        first = {"from": next(iter(column_names(edit.derived, ["date"])), None)}
+        edit.save(**cleared | (guess_dates(edit.derived, edit.dataset.roles) or first))
+    else:
+        edit.save(**cleared | guess_time(edit.derived, edit.dataset.roles))
+
+
+def add_filter(edit: Edit) -> None:
+    edit.add_rule("where", edit.field("column") + edit.field("sign") + edit.field("value"))
+
+
+def add_column(edit: Edit) -> None:
+    function, first = edit.field("function"), edit.field("column")
+    if function == "cut":
+        arguments, name = (
+            [first, *split_list(edit.field("cuts").replace(";", ","))],
+            f"{first} group",
+        )
+    elif function.startswith("log"):
+        arguments, name = [first], f"{function} {first}"
+    else:
+        arguments, name = [first, edit.field("until")], f"{function} to {edit.field('until')}"
+    if not all(arguments) or (function == "cut" and len(arguments) < 2):
+        raise InputError("The new column is not fully described.", "Fill in each box.")
+    edit.add_rule("derive", str(Recipe(edit.field("name") or name, function, tuple(arguments))))
+
+
+def order_levels(edit: Edit) -> None:
+    start = f"{edit.field('column')}="
+    edit.add_rule("levels", start + join_list(edit.form.get("level", ())), instead_of=start)
+
+
+def remove_rule(edit: Edit) -> str | None:
+    setting = edit.field("setting")
+    rules = [
+        rule for rule in as_list(edit.dataset.roles.get(setting)) if rule != edit.field("rule")
+    ]
+    roles, lost = surviving({**edit.dataset.roles, setting: rules}, edit.table)
+    edit.workspace.update(edit.dataset.key, roles=roles)
+    return _no_longer(lost)
+
+
+def read_again(edit: Edit) -> str | None:
+    """Overrule a guess. If the file cannot be read that way, it stays as it was."""
+    read = {} if "sheet" in edit.form or "reset" in edit.form else dict(edit.dataset.read)
+    for name in ReadSettings.names() & edit.form.keys():
+        value = edit.field(name)
+        if name == "missing_codes":
+            codes = as_list(read.get(name))
+            read[name] = [code for code in codes if code != value] + [value] * (value not in codes)
+        elif name == "column_kind":
+            column = value.rpartition("=")[0]
+            read[name] = [old for old in read.get(name, ()) if old.rpartition("=")[0] != column]
+            read[name].append(value)
+        else:
+            read[name] = value
+    read = {name: value for name, value in read.items() if value not in ("", [], [""])}
+    settings, source = ReadSettings.parse(read), edit.workspace.source(edit.dataset.key)
+    if source:
+        table = read_table(source, settings, name=edit.table.name)
+    else:
+        table = retype(edit.table, settings)
+    roles, lost = carried_over(edit.dataset.roles, table)
+    if "sheet" in edit.form and not table.frame.columns.equals(edit.table.frame.columns):
+        roles = guess_roles(table)
+    edit.workspace.update(edit.dataset.key, table=table, read=read, roles=roles)
+    return _no_longer(lost)
+
+
+def drop_columns(edit: Edit) -> str:
+    """From the table, from its earlier versions, and with the uploaded file that holds them."""
+    names = [find_column(edit.table, name) for name in edit.form.get("column", ()) if name]
+    if not names or len(names) == len(edit.table.frame.columns):
+        raise InputError("Choose some of the columns to drop.", "At least one must stay.")
+    older = [d for d in edit.workspace.datasets() if d.name == edit.dataset.name + EARLIER]
+    for dataset in (edit.dataset, *older):
+        whole = edit.workspace.table(dataset.key)
+        present = [name for name in names if name in whole.frame]
+        table, patient = without_columns(whole, present, dataset.roles.get("id"))
+        roles = dict(dataset.roles)
+        if patient != roles.get("id"):
+            # What other pages have stored may be listed by the ids that are going.
+            roles = {k: v for k, v in roles.items() if k in _ROLES or k in RULES} | {"id": patient}
+        read = {
+            setting: [v for v in value if v.rpartition("=")[0] not in names]
+            if isinstance(value, list)
+            else value
+            for setting, value in dataset.read.items()
+        }
+        edit.workspace.update(dataset.key, table=table, roles=surviving(roles, table)[0], read=read)
+        edit.workspace.drop_source(dataset.key)
+    return f"Deleted from the server: {quoted(names)}, and the file as you uploaded it."
+
+
+def _no_longer(lost: list[str]) -> str | None:
+    return f"These no longer apply, and are removed: {quoted(lost)}." if lost else None
+
+
+EDITS: dict[str, Callable[[Edit], str | None]] = {
+    "roles": set_roles,
+    "form": set_form,
+    "filter": add_filter,
+    "derive": add_column,
+    "levels": order_levels,
+    "remove-rule": remove_rule,
+    "read": read_again,
+    "drop": drop_columns,
+}

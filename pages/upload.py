@@ -1,0 +1,90 @@
+"""Taking in a file. Nothing is stored or changed until it has been read."""
+
+import json
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+from dash import Dash
+from flask import request
+
+from ..analysis.errors import InputError
+from ..analysis.intake import ceilings
+from ..analysis.intake.guessing import guess_roles
+from ..analysis.intake.identifying import without_columns
+from ..analysis.intake.reader import read_table
+from ..analysis.intake.roles import carried_over
+from ..analysis.intake.settings import ReadSettings
+from ..analysis.table import Table
+from ..analysis.wording import list_of
+from ..service.store import Dataset, Workspace, current_workspace
+from ..service.web import current_config
+from .routes import add_route
+
+EARLIER = " (earlier)"
+
+# An edit moves these, so they are guessed afresh.
+_LINE_SETTINGS = ("header_line", "first_line", "last_line")
+
+
+def register(app: Dash) -> None:
+    add_route(app, "upload", _upload)
+    add_route(app, "upload-limit", lambda sent: {"megabytes": megabytes_allowed()})
+
+
+def megabytes_allowed() -> float:
+    return min(ceilings.MAX_MEGABYTES, current_config().upload_mb)
+
+
+def _upload(sent: Mapping[str, Any]) -> dict[str, Any]:
+    """The body is the file. Its name comes in a header, which stays out of access logs."""
+    workspace, size = current_workspace(), request.content_length or 0
+    name = unquote(request.headers.get("X-File-Name", ""))[-200:] or "table"
+    read = json.loads(unquote(request.headers.get("X-Read-Settings", "{}")))
+    ceilings.check_size(size)
+    with workspace.upload(name, size) as path:
+        with path.open("wb") as file:
+            shutil.copyfileobj(request.stream, file, 2**20)
+        if path.stat().st_size != size:
+            raise InputError("The upload was cut short.", "Choose the file again.")
+        earlier = next((d for d in workspace.datasets() if d.name == name and not d.example), None)
+        if earlier:
+            return _replace(workspace, earlier, path, read)
+        table = read_table(path, ReadSettings.parse(read), name=name)
+        return {"key": workspace.add(table, roles=guess_roles(table), read=read, source=path).key}
+
+
+def _replace(
+    workspace: Workspace, earlier: Dataset, path: Path, asked: Mapping[str, Any]
+) -> dict[str, Any]:
+    """A new version of a file takes over its roles. The old one stays, under another name."""
+    old = workspace.table(earlier.key)
+    read = {k: v for k, v in earlier.read.items() if k not in _LINE_SETTINGS} | dict(asked)
+    try:
+        table = read_table(path, ReadSettings.parse(read), name=earlier.name)
+    except InputError:
+        read = dict(asked)
+        table = read_table(path, ReadSettings.parse(read), name=earlier.name)
+    roles, said = dict(earlier.roles), []
+    dropped = [name for name in old.details.get("dropped", ()) if name in table.frame]
+    if dropped:
+        table, _ = without_columns(table, dropped, old.details.get("numbered"))
+        said.append(f"{list_of(dropped)} dropped again.")
+    if _is_same_study(old, table):
+        roles, lost = carried_over(roles, table)
+        said.insert(0, "Your choices for this file are kept.")
+        said += [f"These no longer apply: {list_of(lost)}."] if lost else []
+    else:
+        roles = guess_roles(table)
+    new = workspace.add(table, roles=roles, read=read, source=None if dropped else path)
+    if new.digest == earlier.digest:
+        workspace.remove(new.key)
+        return {"key": earlier.key, "said": "The file has not changed since you last gave it."}
+    workspace.update(earlier.key, name=earlier.name + EARLIER)
+    return {"key": new.key, "said": " ".join(said)}
+
+
+def _is_same_study(old: Table, new: Table) -> bool:
+    return 2 * len(old.frame.columns.intersection(new.frame.columns)) >= len(old.frame.columns)
