@@ -3,15 +3,32 @@
   const { centilia } = window;
 
   const MM_PER_INCH = 25.4;
+  const TITLE_HEIGHT = 44;
+
+  // In a band of its own, since Plotly would put a title between the legend and the chart.
+  const addTitle = (svg, title, width, { font, paper_bgcolor: paper }) => {
+    const add = (tag, attributes) => {
+      const node = svg.appendChild(svg.ownerDocument.createElementNS(svg.namespaceURI, tag));
+      for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+      return node;
+    };
+    const size = Math.min(20, (1.6 * width) / title.length);
+    const type = { "font-family": font.family, "font-size": size, "font-weight": 600 };
+    add("rect", { y: -TITLE_HEIGHT, width, height: TITLE_HEIGHT + 1, fill: paper });
+    add("text", { x: 12, y: -14, fill: font.color, ...type }).textContent = title;
+  };
 
   /** `size` has `width` and `height` in the figure's own pixels, and `mm` across on paper. */
-  centilia.svgOf = async (figure, size, { scheme = "light", scale = 1 } = {}) => {
+  centilia.svgOf = async (figure, size, { scheme = "light", scale = 1, title = "" } = {}) => {
     const { data, layout } = centilia.styled(figure, scheme, scale);
     const { width, height, mm } = size;
     const plot = { data: centilia.asVectors(data), layout };
-    const text = await Plotly.toImage(plot, { format: "svg", width, height, imageDataOnly: true });
+    const band = title ? TITLE_HEIGHT : 0;
+    const image = { format: "svg", width, height: height - band, imageDataOnly: true };
+    const text = await Plotly.toImage(plot, image);
     const svg = new DOMParser().parseFromString(text, "image/svg+xml").documentElement;
-    svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    if (title) addTitle(svg, title, width, layout.template.layout);
+    svg.setAttribute("viewBox", `0 ${-band} ${width} ${height}`);
     svg.setAttribute("width", `${mm}mm`);
     svg.setAttribute("height", `${((mm * height) / width).toFixed(2)}mm`);
     return new Blob([new XMLSerializer().serializeToString(svg)], { type: "image/svg+xml" });

@@ -42,12 +42,6 @@
     return [...groups.values()];
   };
 
-  const titled = (layout, text) => {
-    if (!text) return layout;
-    const place = { x: 0.02, y: 0.985, yref: "container", yanchor: "top", automargin: true };
-    return { ...layout, title: { text: asMarkup(text), ...place, pad: { t: 14, b: 10 } } };
-  };
-
   const print = async (svg, size) => {
     const rule = `@page { size: ${size.paper ?? "auto"}; margin: 10mm; }`;
     const sheet = element("div", { class: "print-sheet" }, element("style", {}, rule), element("img", { alt: "" }));
@@ -75,8 +69,8 @@
     };
     const svg = () => {
       const data = figure.data.filter((trace) => patients.checked || !trace.meta?.patients);
-      const layout = titled(figure.layout, title.value.trim());
-      return centilia.svgOf({ data, layout }, size(), { scheme: mono.checked ? "mono" : "light" });
+      const style = { scheme: mono.checked ? "mono" : "light", title: title.value.trim() };
+      return centilia.svgOf({ ...figure, data }, size(), style);
     };
     let timer;
     const refresh = () => {

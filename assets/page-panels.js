@@ -3,10 +3,17 @@
   const { centilia } = window;
   const { element, button } = centilia;
 
+  // In a narrow panel, the style sheet shows only the short form.
+  const wording = (long, short) => element("span", { "data-short": short }, element("span", {}, long));
+  const tool = (long, short, onclick, kind = "") =>
+    button(wording(long, short), onclick, { class: `button ${kind}`, "aria-label": long, title: long });
+
   /** Help, downloads and presenting, for a panel that shows a drawing. */
   centilia.panelTools = (panel, help) => {
     const items = element("div");
-    const menu = element("details", { class: "menu" }, element("summary", { class: "button" }, "Download"), items);
+    const words = { class: "button", "aria-label": "Download", title: "Download" };
+    const summary = element("summary", words, wording("Download", "↓"));
+    const menu = element("details", { class: "menu needs-result" }, summary, items);
     const tables = (table) => () => centilia.order("tables", { ...panel.shown, table });
     let listed;
     panel.root.addEventListener("centilia:drawn", () => {
@@ -19,10 +26,9 @@
       );
     });
     const explain = () => centilia.dialog(`How to read: ${panel.title}`, "narrow", element("p", {}, help));
-    const present = button("Present", () => centilia.present(panel), { title: "Present (P)" });
-    menu.classList.add("needs-result");
-    present.classList.add("needs-result");
-    return [help ? button("Help", explain) : null, menu, present];
+    const present = tool("Present", "▷", () => centilia.present(panel), "needs-result");
+    present.title = "Present (key P)";
+    return [help ? tool("Help", "?", explain) : null, menu, present];
   };
 
   const addToReport = async (panel) => {
@@ -58,7 +64,7 @@
       set: (values) => centilia.set(values),
       scale: () => (innerWidth >= 1700 ? 1.15 : 1),
     });
-    const add = button("Add to report", () => addToReport(panel), { class: "button needs-result" });
+    const add = tool("Add to report", "+ Report", () => addToReport(panel), "needs-result");
     head.append(element("div", { class: "tools" }, add, centilia.panelTools(panel, help)));
     root.addEventListener("centilia:drawn", markOffers);
     panel.refresh();

@@ -91,7 +91,7 @@
   };
 
   const cardPanel = (card, emptied) => {
-    const root = element("section", { class: "panel", "data-card": card.id, "data-size": "medium" });
+    const root = element("section", { class: "panel", "data-card": card.id });
     const { id, view, title, dataset, values } = card;
     const heading = element("input", { value: title, "aria-label": "The card's title" });
     const head = root.appendChild(element("header", {}, element("h2", { class: "field" }, heading)));

@@ -25,7 +25,8 @@ def options(kind: type[Settings], values: Mapping[str, Any]) -> Iterator[str]:
             yield option_name(name if value else f"no_{name}")
         else:
             for item in value if name in repeated else [value]:
-                yield from (option_name(name), value_text(item))
+                option, text = option_name(name), value_text(item)
+                yield from [f"{option}={text}"] if text.startswith("-") else [option, text]
 
 
 def command_line(*words: str) -> str:

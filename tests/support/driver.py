@@ -13,7 +13,8 @@ PATIENCE_MS = 180_000
 
 _QUIET = """() => new Promise((resolve) => {
   const busy = "body[data-opening], .panel[aria-busy=true], .panel[data-view]:not([data-state]), "
-    + "#page-body:empty, ._dash-loading, [data-dash-is-loading=true], .job.busy";
+    + "main:not(:has(.mistake)) #page-body:empty, ._dash-loading,"
+    + " [data-dash-is-loading=true], .job.busy";
   let calm = 0;
   const timer = setInterval(() => {
     calm = document.querySelector(busy) || !document.querySelector("main h1") ? 0 : calm + 1;
