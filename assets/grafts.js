@@ -26,9 +26,12 @@
 
   const opening = new WeakSet();
   document.addEventListener("centilia:drawn", ({ detail: panel }) => {
+    if (!panel.view.startsWith("graft") || !panel.root.closest("#page-body")) return;
+    const data = panel.shown && { ...panel.shown, stamp: Math.random() };
+    window.dash_clientside.set_props("graft-drawn", { data });
     const { plot } = panel.card.chart;
     const wall = ["graft-cohort", "graft-watch"].includes(panel.view);
-    if (!wall || !plot.on || opening.has(plot) || !plot.closest("#page-body")) return;
+    if (!wall || !plot.on || opening.has(plot)) return;
     opening.add(plot);
     plot.on("plotly_click", () => centilia.set({ tab: "graft" }));
   });

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from dash import Dash, Input, Output, html
+from dash import Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 
 from ..analysis.errors import InputError
@@ -22,7 +22,7 @@ from ..components.page import Context, Page, Tab
 from ..components.panel import panel
 from ..service.web import current_workspace
 from . import grafts_decisions, grafts_sending
-from .state import STATE, State, result_of
+from .state import State, result_of
 
 _LAYOUT_COLUMNS = ["creatinine", "time", "visits", "visit_times"]
 _PATIENT_COLUMNS = ["patient_id", "from", "loss", "lost", "lost_value"]
@@ -53,37 +53,37 @@ def _file_controls(context: Context) -> list[Component]:
     patients = _patients(context)
     return [
         controls.column_controls(context, patients),
-        controls.patient_controls(context, patients, html.Div()),
+        controls.patient_controls(context, patients),
     ]
 
 
-def _opened(context: Context, *parts: Component) -> list[Component]:
-    return list(parts) if context.values.get("unit") else [html.Div(id="graft-reading"), *parts]
+def _body(context: Context, *parts: Component) -> list[Component]:
+    reading = [] if context.values.get("unit") else [html.Div(id="graft-reading")]
+    return [*reading, *parts, dcc.Store(id=lists.DRAWN)]
 
 
 def _cohort(context: Context) -> list[Component]:
     finder = [
-        text(context, "search", "Search", placeholder="Id or comment"),
+        text(context, "search", "Search", placeholder="Id, comment"),
         choice(context, "order", "Order", ORDERS),
     ]
     side = [html.Div(finder, className="graft-finder"), html.Div(id="graft-table")]
     beside = [panel(views.COHORT), html.Div(side, className="panel")]
     counts = html.Div(id="graft-counts", className="graft-counts")
-    return _opened(context, counts, html.Div(beside, className="graft-cohort"))
+    return _body(context, counts, html.Div(beside, className="graft-cohort"))
 
 
 def _one_graft(context: Context) -> list[Component]:
     steps = html.Div(id="graft-stepper")
-    return _opened(context, steps, panel(views.ONE_GRAFT), grafts_decisions.form())
+    return _body(context, steps, panel(views.ONE_GRAFT), grafts_decisions.form())
 
 
 def _watch_list(context: Context) -> list[Component]:
-    return _opened(context, html.Div(id="graft-watch-pager"), panel(views.WATCH_LIST))
+    return _body(context, html.Div(id="graft-watch-pager"), panel(views.WATCH_LIST))
 
 
 def _onset(context: Context) -> list[Component]:
-    sending = grafts_sending.card(controls.onset_controls(context, _patients(context)))
-    return _opened(context, panel(views.ONSET_CURVE, size="medium"), sending)
+    return _body(context, grafts_sending.buttons(), panel(views.ONSET_CURVE))
 
 
 def _reading(result: Result, state: State) -> Component:
@@ -111,7 +111,7 @@ def _reading(result: Result, state: State) -> Component:
 
 def register(app: Dash) -> None:
     def follow(target: str, build: Callable[[Result, State], Any]) -> None:
-        @app.callback(Output(target, "children"), Input(STATE, "data"))
+        @app.callback(Output(target, "children"), Input(lists.DRAWN, "data"))
         def update(state: State | None) -> Any:
             try:
                 return build(result_of(state, GRAFTS), state) if state else None
@@ -135,7 +135,10 @@ def _page_controls(context: Context) -> Sequence[Component | None]:
     tab, patients = context.values.get("tab"), _patients(context)
     own: list[Component | None] = []
     if tab == "onset":
-        own = [controls.group_control(context, patients)]
+        own = [
+            controls.group_control(context, patients),
+            controls.onset_controls(context, patients),
+        ]
     elif tab == "agreement":
         own = controls.reviewer_controls(context, patients)
     rule, files = controls.rule_controls(context), _file_controls(context)
@@ -152,7 +155,7 @@ PAGE = Page(
         Tab("graft", "One graft", _one_graft),
         Tab("watch", "Watch list", _watch_list),
         Tab("onset", "Onset", _onset),
-        Tab("agreement", "Reviewers", lambda context: _opened(context, panel(views.REVIEWERS))),
+        Tab("agreement", "Reviewers", lambda context: _body(context, panel(views.REVIEWERS))),
     ],
     examples=["simulated_grafts"],
     fits=lambda context: _layout(context.table) is not None,

@@ -8,10 +8,10 @@ from dash import Dash, Input, Output, ctx, dcc, html
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from ..analysis.errors import InputError
 from ..analysis.grafts.commands import GRAFTS
 from ..analysis.grafts.overruling import Decision, check_decision, decisions
 from ..components.grafts.browsing import TITLES, Browse, chosen
+from ..components.grafts.lists import DRAWN
 from ..service.web import current_workspace
 from .state import STATE, State, result_of, set_roles
 
@@ -53,16 +53,13 @@ def register(app: Dash) -> None:
         *(Output(field, "value") for field in _FIELDS),
         Output(_REMOVE, "disabled"),
         Output(_SUBJECT, "data"),
-        Input(STATE, "data"),
+        Input(DRAWN, "data"),
         dash.State(_SUBJECT, "data"),
     )
     def fill(state: State | None, subject: list[str] | None) -> tuple[Any, ...]:
         if not state:
-            raise PreventUpdate
-        try:
-            graft = chosen(result_of(state, GRAFTS), Browse.pick(state["values"]))
-        except InputError:
             return None, "", "", True, None
+        graft = chosen(result_of(state, GRAFTS), Browse.pick(state["values"]))
         name = graft["id"]
         kept = decisions(state["values"].get("overrule") or ()).get(name)
         if subject == [name, str(kept)]:

@@ -1,7 +1,5 @@
 """Sending the onsets to the survival, Cox and percentile pages."""
 
-from collections.abc import Sequence
-
 import dash
 from dash import ALL, Dash, Input, ctx, html
 from dash.development.base_component import Component
@@ -14,29 +12,19 @@ from ..service.web import current_workspace
 from .state import STATE, State, open_dataset, result_of
 
 _PAGES = {
-    "/survival": "Open in Survival curves",
-    "/cox": "Open in Cox model",
-    "/percentiles": "Open in Percentile curves",
+    "/survival": "Survival curves",
+    "/cox": "Cox model",
+    "/percentiles": "Percentile curves",
 }
 
 
-def card(controls: Sequence[Component]) -> Component:
-    buttons = [
-        html.Button(label, id={"send-onsets": route}, className="button main")
+def buttons() -> Component:
+    links = [
+        html.Button(label, id={"send-onsets": route}, className="button")
         for route, label in _PAGES.items()
     ]
-    hint = (
-        "The onsets become a new dataset, with every column that has one value a graft. Over the "
-        "whole follow-up, the Cox model gets a row for each year's mean, and the other two pages "
-        "get the first year's."
-    )
-    children = [
-        html.H2("What goes with the onset?"),
-        html.Div(list(controls), className="graft-sending"),
-        html.Div(buttons, className="tools"),
-        html.P(hint, className="hint"),
-    ]
-    return html.Section(children, className="panel")
+    words = html.Span("What goes with the onset? Study it as a new dataset in")
+    return html.Div([words, *links], className="graft-steps graft-sending")
 
 
 def register(app: Dash) -> None:

@@ -103,6 +103,7 @@ EXAMPLES = (
                 "unit": "umol/l",
                 "patients": "example:simulated_graft_patients",
                 "reviewers": ["true_class", "simulated_reviewer"],
+                "measures": ["blood_pressure"],
                 "episodes": ["rejection_date"],
             }
         },

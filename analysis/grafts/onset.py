@@ -99,12 +99,18 @@ def _describe(data: Censored) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]
         "onsets": np.diff(np.searchsorted(onsets, ends, side="right"), prepend=0),
         **{name: 1 - curve.read(values, ends) for name, values in shares.items()},
     }
+    years["chance"] = list(map(_chance, years["probability"], years["lower"], years["upper"]))
     steps = {"day": curve.time, "at_risk": curve.at_risk, "onsets": curve.events}
     steps |= {name: 1 - values for name, values in shares.items()}
     edges = _HALF_YEAR * np.arange(2 * len(ends) + 1)
     counts = np.diff(np.searchsorted(onsets, edges, side="right"))
     histogram = {"from_day": edges[:-1], "to_day": edges[1:], "onsets": counts}
     return pd.DataFrame(years), pd.DataFrame(steps), pd.DataFrame(histogram)
+
+
+def _chance(share: float, lower: float, upper: float) -> str | None:
+    limits = f" ({lower:.1%} to {upper:.1%})" if upper > lower else ""
+    return None if np.isnan(share) else f"{share:.1%}{limits}"
 
 
 def _sentence(data: Censored) -> str:

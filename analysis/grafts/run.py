@@ -131,7 +131,7 @@ def _watch_list(grafts: pd.DataFrame) -> pd.DataFrame:
     listed = working.filter([*shown, "in_a_year"]).reset_index(drop=True)
     listed.insert(0, "rank", np.arange(1, len(listed) + 1))
     listed.insert(3, "review", listed["watch"] >= REVIEW_FROM)
-    return listed
+    return listed.round({"watch": 1, "last_day": 0})
 
 
 def _decisions(grafts: pd.DataFrame) -> pd.DataFrame:

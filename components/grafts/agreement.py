@@ -63,6 +63,6 @@ def draw_agreement(result: Result, look: AgreementLook) -> go.Figure:
         "yaxis": axis(reviewer, range=[len(classes) - 0.5, -0.5], **bare),
         "barmode": "overlay",
         "showlegend": False,
-        "margin": {"b": 8},
+        "margin": {"t": 64, "b": 8},
     }
     return figure([boxes, counts], layout)

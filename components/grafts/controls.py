@@ -10,12 +10,13 @@ from ...analysis.intake.columns import column_names
 from ...analysis.intake.units import DAYS
 from ...analysis.table import Table
 from ..controls import choice, choices, column, columns, folded, number, slider, text, toggle
+from ..intake.uploader import uploader
 from ..page import Context
 from ..view import Range
 from .views import RUN, WINDOW
 
 _MAIN = (
-    (WINDOW, "Wider is steadier, and suits sparse visits."),
+    (WINDOW, "Wider suits sparse visits."),
     (RUN, "A run this long is progressive dysfunction."),
     (Range("poor_level", "Poor function from (µmol/L)", 100, 400, 5), "200 is 2.26 mg/dL."),
 )
@@ -90,32 +91,34 @@ def column_controls(context: Context, patients: Table | None) -> Component:
     )
 
 
-def patient_controls(context: Context, patients: Table | None, uploader: Component) -> Component:
+def patient_controls(context: Context, patients: Table | None) -> Component:
     key = context.values.get("patients")
     files = {**context.others, **({key: patients.name} if key and patients else {})}
     help = "One row a graft, with transplant dates and covariates."
     return folded(
         "Table of patients",
         choice(context, "patients", "File", files, help, placeholder="None") if files else None,
-        uploader,
+        uploader("Add a file of patients", "patients"),
         patients
         and choice(context, "patient_id", "Its graft id", list(patients.frame), placeholder="Same"),
+        open=not context.values.get("unit"),
     )
 
 
-def onset_controls(context: Context, patients: Table | None) -> list[Component]:
+def onset_controls(context: Context, patients: Table | None) -> Component:
     """What goes into the rows that are sent on."""
     taken = [context.values.get(name) for name in ("id", "creatinine", "time", "patient_id")]
     measured = [name for name in column_names(context.table, ("number",)) if name not in taken]
     dated = [name for name in names_in(context, patients) if name not in taken]
     years = {str(year): f"Year {year} alone" for year in range(1, 21)}
-    return [
+    return folded(
+        "In the new dataset",
         choices(
             context,
             "measures",
             "Repeated measures",
             measured,
-            "Such as blood pressure. Each year gets its mean.",
+            "Such as blood pressure. The Cox model gets each year's mean; the others, the first.",
             placeholder="Add a column",
         ),
         choices(
@@ -133,7 +136,8 @@ def onset_controls(context: Context, patients: Table | None) -> list[Component]:
             "Use the previous year's mean",
             "Then dysfunction cannot have caused it.",
         ),
-    ]
+        open=True,
+    )
 
 
 def group_control(context: Context, patients: Table | None) -> Component:
@@ -149,7 +153,9 @@ def reviewer_controls(context: Context, patients: Table | None) -> list[Componen
     help = "Columns that give each graft a class."
     return [
         choices(context, "reviewers", "Reviewers", names, help, placeholder="Add a column"),
-        choice(context, "reviewer", "In the chart", reviewers) if len(reviewers) > 1 else None,
+        choice(context, "reviewer", "In the chart", reviewers, placeholder=reviewers[0])
+        if len(reviewers) > 1
+        else None,
         choice(context, "compare", "Classes", {"four": "All four", "two": "PGD or not"}),
     ]
 

@@ -10,9 +10,12 @@ from dash.development.base_component import Component
 from ...analysis.grafts.rule import CLASSES, WITH_ONSET
 from ...analysis.result import Result
 from ...analysis.wording import format_number
-from .browsing import SHORT, TITLES, Browse, Portion, chosen, in_category, listed
+from .browsing import SHORT, Browse, Portion, chosen, in_category, listed
 from .wall import wall_portion, watch_portion
 
+# A store that `assets/grafts.js` gives the state which the panel has just drawn. Whatever follows
+# it finds the result ready, agrees with the chart, and cannot flood the server during a drag.
+DRAWN = "graft-drawn"
 # Enough for a held-down arrow key to run ahead of the server.
 _NEIGHBOURS = 100
 
@@ -25,12 +28,13 @@ def setter(children: Any, values: dict[str, Any], kind: str = "button", **more: 
 
 def class_counts(result: Result, look: Browse) -> list[Component]:
     """Each count is also a filter."""
-    titles = {None: "All grafts", **TITLES, "moved": "Moved", "overruled": "Overruled"}
+    titles = {None: "All grafts", **CLASSES, "moved": "Moved", "overruled": "Overruled"}
     tiles = []
     for only, title in titles.items():
         count, pressed = int(in_category(result.grafts, only).sum()), only == look.only
         if count or pressed or only in CLASSES:
-            words = [html.Strong(f"{count:,}"), html.Span(title)]
+            short = html.Small(f" {SHORT[only]}") if only in SHORT else None
+            words = [html.Strong([f"{count:,}", short]), html.Span(title)]
             state = {"aria-pressed": str(pressed).lower()}
             values = {"only": None if pressed else only}
             tiles.append(setter(words, values, f"graft-count {only or 'all'}", **state))

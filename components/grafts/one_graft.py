@@ -181,4 +181,10 @@ def _level_name(name: str, level: float) -> dict[str, Any]:
 
 
 def _y_axis(title: str, low: float, high: float, **more: Any) -> dict[str, Any]:
-    return {"title": {"text": title}, "domain": [low, high], "anchor": "x", "nticks": 5, **more}
+    return {
+        "title": {"text": title, "font": {"size": 15}},
+        "domain": [low, high],
+        "anchor": "x",
+        "nticks": 5,
+        **more,
+    }

@@ -117,19 +117,19 @@ WATCH_LIST = View(
                 "rank": "No.",
                 "id": "Graft",
                 "watch": "Score",
-                "review": "Review first",
+                "review": "Flagged",
                 "class": "Class",
                 "last_day": "Last day",
                 "last_date": "Last date",
                 "last_creatinine": "Last ({unit})",
-                "in_a_year": "A year later (90% range)",
+                "in_a_year": "In a year (90% range)",
             },
-            CLASSES,
+            {**CLASSES, "pgd": "PGD", "agl": "AGL"},
         )
     ],
     sentence=_watch_sentence,
     help=(
-        "Each tile gives a graft's place and score. A line is fitted to −1/creatinine, with recent "
+        "Each tile gives a graft's class and score. A line is fitted to −1/creatinine, with recent "
         "results weighing most, and carried a year past the last result. The score is the "
         "percentage of function lost by then, at the bad end of the graft's own scatter: a quiet, "
         "flat trace scores 0 at 100 µmol/L (1.1 mg/dL), 50 at twice that and 75 at four times. "
@@ -153,9 +153,7 @@ ONSET_CURVE = View(
                 "year": "Year",
                 "at_risk": "At risk at its start",
                 "onsets": "Onsets",
-                "probability": "Chance of onset by its end",
-                "lower": "95% from",
-                "upper": "to",
+                "chance": "Chance of onset by its end (95% interval)",
             },
         )
     ],

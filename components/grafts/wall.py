@@ -132,7 +132,7 @@ def draw_watch(result: Result, look: Browse) -> go.Figure:
         _lines(lines, INK, 2, "dash", name="Projected"),
         *_by_class(grafts, pasts, _points),
         _ids(WATCH, grafts["id"]),
-        _corner(WATCH, [f"no. {r:,.0f} · {w:.0f}" for r, w in grafts[["rank", "watch"]].values]),
+        _corner(WATCH, [f"{SHORT[c]} · {w:.0f}" for c, w in grafts[["class", "watch"]].values]),
     ]
     caption = "The last three years, and a year projected with its 90% range; −1/creatinine scale"
     return figure(traces, WATCH.layout(len(grafts), ticks, result) | _caption(caption, grafts))
