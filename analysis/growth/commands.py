@@ -58,9 +58,7 @@ def _methods(result: Result) -> str:
             f"(seed {given['seed']})."
         )
     if "tests" in result.tables:
-        sentences.append(
-            "Whole curves were compared by their mean squared standardised difference."
-        )
+        sentences.append("Whole curves were compared by their mean squared standardised gap.")
     return " ".join(sentences)
 
 

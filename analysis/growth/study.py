@@ -13,6 +13,7 @@ from ..intake.columns import find_column
 from ..intake.left_out import Ledger, combine, describe
 from ..intake.selection import derive
 from ..result import Result
+from ..survival.round_values import multiples, round_step
 from ..table import Table
 from ..wording import count_of, format_number, list_of, ordinal
 from .chart import Chart, Cohort, Recipe
@@ -141,7 +142,7 @@ class Study:
         if given := list(at):
             return np.array(given, dtype=np.float64)
         ends = np.concatenate([chart.cohort.stretches.ravel() for chart in charts]) / self.x.size
-        return round_values(ends.min(), ends.max(), self.x.unit)
+        return multiples(ends.min(), ends.max(), round_step(np.ptp(ends), 26, self.x.unit))
 
     def result(
         self, tables: Mapping[str, pd.DataFrame], sentence: str, *individual: str, **labels: str
@@ -242,18 +243,6 @@ def shown_suspects(visits: Visits, settings: ScoreSettings) -> pd.DataFrame:
         suspects["age"] /= scale_of(visits, settings, "age").size
         suspects[["value", "converted"]] = suspects[["value", "converted"]].div(sizes, axis=0)
     return suspects
-
-
-def round_values(low: float, high: float, unit: str, most: int = 26) -> Floats:
-    """Up to `most` evenly spaced round values within the range."""
-    power = 10.0 ** np.floor(np.log10((high - low) / most))
-    steps = {"months": (1, 2, 3, 6, 12), "years": (0.1, 0.25, 0.5, 1)}.get(unit, ())
-    steps = steps if steps and high - low > 3 * steps[0] else ()
-    step = next(
-        s for s in (*steps, power, 2 * power, 5 * power, 10 * power) if s * most > high - low
-    )
-    counts = np.arange(np.ceil(low / step - 1e-9), np.floor(high / step + 1e-9) + 1)
-    return np.round(counts * step, 10) + 0.0
 
 
 def cohort_sizes(charts: Mapping[str, Chart]) -> list[str]:

@@ -1,0 +1,1 @@
+"""Figures, views and controls for growth charts."""

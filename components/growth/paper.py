@@ -1,0 +1,150 @@
+"""The chart paper: panels side by side, a fine grid, and curves labelled at their ends."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+from scipy.optimize import isotonic_regression
+
+from ...analysis.growth.measures import capital
+from ...analysis.growth.sexes import plural_of
+from ...analysis.result import Result
+from ...analysis.wording import ordinal
+from ..figures import Trace, axis, figure, plain
+from ..theme import BLUE, FAINT, GREEN, GRID, PAPER, PINK, tint
+
+# The share of a panel's height that a label takes on a small screen.
+_LABEL_HEIGHT = 0.036
+_LABEL_SIZE = 13
+# The multiples of a power of ten that an axis may step by, each with its number of fine lines.
+_STEPS = {1: 5, 2: 4, 5: 5, 10: 5}
+_AGE_STEPS = {"months": {1: 2, 3: 3, 6: 6, 12: 4, 24: 4}, "years": {0.25: 3, 0.5: 6, 1: 4, 2: 4}}
+
+
+def colour_of(sex: str) -> str:
+    return {"male": BLUE, "female": PINK}.get(sex, GREEN)
+
+
+def title_of(sex: str) -> str:
+    return "All children" if sex == "all" else capital(plural_of(sex))
+
+
+def padded(values: Iterable[ArrayLike], margin: float = 0.04) -> tuple[float, float]:
+    joined = np.concatenate([np.ravel(np.asarray(each, dtype=float)) for each in values])
+    joined = joined[np.isfinite(joined)]
+    low, high = (float(joined.min()), float(joined.max())) if len(joined) else (0.0, 1.0)
+    extra = margin * (high - low) if high > low else 0.05 * abs(high) or 1.0
+    return low - extra, high + extra
+
+
+def ruled_axis(title: str, span: Sequence[float], unit: str = "", most: int = 12) -> dict[str, Any]:
+    """Numbered lines at round values, and finer ones between them."""
+    least = (span[1] - span[0]) / most
+    power = 10.0 ** math.floor(math.log10(least))
+    steps = {size * power: parts for size, parts in _STEPS.items()}
+    ages = _AGE_STEPS.get(unit, {})
+    steps = ages if ages and min(ages) / 2 <= least <= max(ages) else steps
+    step = next(size for size in steps if size >= least)
+    minor = {"dtick": step / steps[step], "showgrid": True, "gridcolor": tint(GRID, 0.55)}
+    ruling = {"tick0": 0, "dtick": step, "gridcolor": tint(FAINT, 0.45), "minor": minor}
+    return axis(title, range=list(span), mirror=True, tickangle=0, **ruling)
+
+
+@dataclass
+class Panel:
+    """One set of axes. `number` counts from 1, as Plotly's axes do."""
+
+    number: int
+    traces: list[Trace] = field(default_factory=list)
+    notes: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def suffix(self) -> str:
+        return str(self.number) if self.number > 1 else ""
+
+    def add(self, trace: Trace) -> None:
+        placed = {"xaxis": f"x{self.suffix}", "yaxis": f"y{self.suffix}"}
+        self.traces.append({"type": "scatter", "showlegend": False, **trace, **placed})
+
+    def key(self, name: str, **style: Any) -> None:
+        """A legend entry that stands for many traces, given in the first panel only."""
+        if self.number == 1:
+            mode = "markers" if "marker" in style else "lines"
+            entry = {"x": [None], "y": [None], "mode": mode, "name": plain(name)}
+            self.add({**entry, "showlegend": True, **style})
+
+    def curve(self, rows: pd.DataFrame, name: str, line: dict[str, Any], y: str = "y") -> None:
+        """A line, with a marker wherever it is known at one point alone."""
+        known = np.pad(rows[y].notna().to_numpy(), 1)
+        trace = {"x": rows["x"].to_numpy(), "y": rows[y].to_numpy(), "name": plain(name)}
+        hover = f"{plain(name)}<br>%{{y:.4~r}} at %{{x:.3~r}}<extra></extra>"
+        self.add({**trace, "mode": "lines", "line": line, "hovertemplate": hover})
+        if (alone := known[1:-1] & ~known[:-2] & ~known[2:]).any():
+            points = {"x": rows["x"].to_numpy()[alone], "y": rows[y].to_numpy()[alone]}
+            marker = {"symbol": "line-ew", "size": 22, "line": {**line, "dash": "solid"}}
+            self.add({**points, "mode": "markers", "marker": marker, "hovertemplate": hover})
+
+    def label(self, x: float, y: float, words: str, colour: str, **more: Any) -> None:
+        place = {"x": x, "y": y, "xref": f"x{self.suffix}", "yref": f"y{self.suffix}"}
+        font = {"size": _LABEL_SIZE, "color": colour}
+        self.notes.append({**place, "text": words, "font": font, "showarrow": False, **more})
+
+    def label_ends(
+        self, lines: pd.DataFrame, colour: str, spans: Sequence[Sequence[float]], y: str = "y"
+    ) -> None:
+        """Each percentile at its curve's right end, moved apart as little as is needed."""
+        (_, right), (low, high) = spans
+        ends = lines[lines[y].notna() & (lines["x"] <= right)].groupby("percentile").last()
+        room = _LABEL_HEIGHT * (high - low) * np.arange(len(ends))
+        heights = isotonic_regression(ends[y].to_numpy() - room).x + room if len(ends) else []
+        over = max(0, heights[-1] - high + _LABEL_HEIGHT * (high - low) / 2) if len(ends) else 0
+        for percentile, x, height in zip(ends.index, ends["x"], heights, strict=True):
+            words = f"<b>{ordinal(50)}</b>" if percentile == 50 else ordinal(percentile)
+            self.label(x, height - over, words, colour, xanchor="left", xshift=2)
+
+    def heading(self, words: str, colour: str) -> None:
+        place = {"x": 0, "y": 1, "xref": f"x{self.suffix} domain", "yref": f"y{self.suffix} domain"}
+        anchors = {"xanchor": "left", "yanchor": "top", "xshift": 6, "yshift": -4}
+        style = {"font": {"size": 16, "color": colour}, "bgcolor": tint(PAPER, 0.85)}
+        text = {"text": f"<b>{plain(words)}</b>", "showarrow": False}
+        self.notes.append({**place, **anchors, **style, **text})
+
+
+def sheet(
+    result: Result,
+    panels: Sequence[Panel],
+    across: dict[str, Any],
+    up: Sequence[dict[str, Any]],
+    shares: Sequence[float] = (1,),
+) -> go.Figure:
+    """The panels in rows, top first, with these shares of the height and a y axis for each."""
+    columns = len(panels) // len(shares)
+    edges, gap = 1 - np.cumsum([0, *shares]), 0.075 / max(columns - 1, 1)
+    width = (1 - gap * (columns - 1)) / columns
+    layout: dict[str, Any] = {}
+    for panel in panels:
+        row, column = divmod(panel.number - 1, columns)
+        left, last = column * (width + gap), row == len(shares) - 1
+        x = {**across, "domain": [left, min(left + width, 1)], "anchor": f"y{panel.suffix}"}
+        height = [max(edges[row + 1], 0) + (0 if last else 0.04), edges[row]]
+        y = {**up[row], "domain": height, "anchor": f"x{panel.suffix}"}
+        x |= {"matches": "x"} if panel.number > 1 else {}
+        x |= {} if last else {"title": None, "showticklabels": False, "ticks": ""}
+        if column:
+            first = panels[row * columns].suffix
+            y |= {"matches": f"y{first}", "title": None, "showticklabels": False, "ticks": ""}
+        layout |= {f"xaxis{panel.suffix}": x, f"yaxis{panel.suffix}": y}
+    meaning = [result.labels.get(name, "") for name in ("data", "x", "y", "age")]
+    layout |= {
+        "annotations": [note for panel in panels for note in panel.notes],
+        "margin": {"r": 48},
+        "showlegend": True,
+        "legend": {"itemclick": False, "itemdoubleclick": False},
+        "uirevision": repr([*meaning, len(panels), across.get("range")]),
+    }
+    return figure([trace for panel in panels for trace in panel.traces], layout)

@@ -1,0 +1,104 @@
+"""Growth charts: how do these children grow, against a reference?"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dash.development.base_component import Component
+
+from ..analysis.errors import InputError
+from ..analysis.growth.guess import guess_columns
+from ..analysis.growth.settings import VisitSettings
+from ..analysis.growth.study import possible_measures
+from ..analysis.growth.visits import read_visits
+from ..components.growth import controls
+from ..components.growth.review import columns_notice, suspect_list
+from ..components.growth.views import BANDED, CHART, FIT, GROUPS, PATH, SCORES
+from ..components.page import Builder, Context, Page, Tab
+from ..components.panel import panel
+from ..components.view import View
+
+# WHO's standards run to the fifth birthday, and months suit the first three years.
+_WHO_UP_TO, _MONTHS_UP_TO = 5.08, 3.05
+
+
+def fits(context: Context) -> bool:
+    """Most survival files have an age and a weight too, but theirs are adults'."""
+    values = {**guess_columns(context.table), **context.values}
+    if not possible_measures(values):
+        return False
+    try:
+        visits = read_visits(context.table, VisitSettings.pick(values)).frame
+    except InputError:
+        return True
+    return "age" not in visits or bool(visits["age"].median() <= 21)
+
+
+def starting_values(context: Context) -> dict[str, Any]:
+    guessed = guess_columns(context.table)
+    values = {**guessed, **context.values}
+    start = {**guessed, "measure": next(iter(possible_measures(values)), None), "reference": "cdc"}
+    try:
+        visits = read_visits(context.table, VisitSettings.pick(values))
+    except InputError:
+        return start
+    oldest = visits.frame["age"].quantile(0.99) if "age" in visits.frame else 0
+    imperial = {"in", "lb", "oz"} & set(visits.units.values())
+    by_sex = (visits.frame["sex"] != "").any()
+    return {
+        **start,
+        "reference": ("who" if oldest <= _WHO_UP_TO else "cdc") if by_sex else "none",
+        "show_unit": "months" if oldest <= _MONTHS_UP_TO else "years",
+        "units": "imperial" if imperial else "metric",
+    }
+
+
+def _showing(view: View) -> Builder:
+    return lambda context: [columns_notice(context), panel(view, auto=view.background)]
+
+
+def _checking(context: Context) -> Sequence[Component | None]:
+    return [suspect_list(context), panel(CHART, size="medium")]
+
+
+_COLUMNS = ("age", "from", "to", "height", "weight", "head", "bmi")
+
+PAGE = Page(
+    name="growth",
+    title="Growth charts",
+    question="How do these children grow, against a reference?",
+    controls=controls.main,
+    tabs=[
+        Tab("chart", "Chart", _showing(CHART)),
+        Tab("child", "One child", _showing(PATH)),
+        Tab("bands", "How sure?", _showing(BANDED)),
+        Tab("groups", "Two groups", _showing(GROUPS)),
+        Tab("fit", "Fit", _showing(FIT)),
+        Tab("scores", "Scores", _showing(SCORES)),
+        Tab("suspects", "Suspect values", _checking),
+    ],
+    examples=["nhanes_children", "simulated_clinic"],
+    fits=fits,
+    defaults=starting_values,
+    rebuilds={
+        **{name: ["measure", "decide", f"{name}_unit"] for name in _COLUMNS},
+        **{f"{name}_unit": [] for name in ("age", "height", "weight", "head")},
+        "id": ["child"],
+        "sex": ["male", "female"],
+        "gestation": [],
+        "male": [],
+        "sex_of_all": [],
+        "reference": ["reference_chart", "reference_measure", "reference_male"],
+        "reference_chart": [],
+        "measure": ["focus", "at"],
+        "show_unit": ["focus", "at", "new_age"],
+        "units": ["focus", "at", "new_height", "new_weight", "new_head"],
+        "method": ["smoothness", "df"],
+        "group": ["groups"],
+        "child": ["new_age", "new_height", "new_weight", "new_head", "new_sex"],
+        "suspect": ["decide"],
+        "decide": [],
+        "percentiles": [],
+        "columns_confirmed": [],
+    },
+    follow_up=False,
+)
