@@ -79,7 +79,7 @@ def test_a_page_s_empty_and_foreign_values_are_passed_over():
 
 
 def test_a_faulty_setting_is_named():
-    with pytest.raises(InputError, match="'time unit' cannot be 'ages'. It should be") as caught:
+    with pytest.raises(InputError, match=r"'time unit' cannot be 'ages'\. It should be") as caught:
         FollowUpSettings.parse({"time_unit": "ages"})
     assert caught.value.setting == "time_unit"
 

@@ -5,9 +5,7 @@ import pytest
 
 from centilia.analysis.intake.reader import table_from_frame
 from centilia.components.page import Page
-from centilia.pages.app import create_app
 from centilia.pages.opening import open_page
-from centilia.service.config import Config
 from centilia.service.web import service_of
 
 PAGE = Page(
@@ -24,10 +22,9 @@ PAGE = Page(
 
 
 @pytest.fixture
-def workspace(tmp_path):
-    server = create_app(Config(data_dir=tmp_path)).server
-    with server.app_context() as context:
-        context.g.workspace = service_of(server).store.workspace("someone")
+def workspace(web):
+    with web.app_context() as context:
+        context.g.workspace = service_of(web).store.workspace("someone")
         yield context.g.workspace
 
 

@@ -1,0 +1,135 @@
+"""Cards, their commands, and what an export may hold."""
+
+import base64
+import io
+import json
+import re
+import shlex
+from dataclasses import replace
+
+import pytest
+from PIL import Image
+from pptx import Presentation
+
+from centilia.analysis.examples.catalogue import find_example
+from centilia.analysis.intake.reader import table_from_frame
+from centilia.components.drawing import Audience
+from centilia.components.report.card import exported
+from centilia.components.report.html import report_html
+from centilia.components.view import find_view
+from centilia.pages.findings import finding_of
+from centilia.service.report import read_report
+from centilia.service.web import service_of
+from support.client import PAGES
+
+QUICK = {"resamples": 99, "samples": 40, "replicates": 40}
+MARKUP = '</script><img src=x onerror="alert(1)">'
+FIRST_EXAMPLE = {
+    "percentiles": "stanford_1980",
+    "survival": "stanford_1980",
+    "cox": "stanford_1974",
+    "association": "stanford_1980",
+    "grafts": "simulated_grafts",
+    "growth": "simulated_clinic",
+}
+
+
+def workspace_of(web, client):
+    client.ask("example", name="stanford_1973")
+    (workspace,) = service_of(web).store.workspaces()
+    return workspace
+
+
+def add_every_panel(client, page, current=None, **changed):
+    for panel in client.panels(page, current, **QUICK, **changed):
+        view = find_view(panel["view"])
+        # A panel that waits for a choice has no result, and so no button to add it with.
+        if "mistake" not in client.post("view", **panel) and not (
+            view.background and page == "percentiles" and "group" in panel["view"]
+        ):
+            client.ask("report/add", **panel)
+
+
+def content(page):
+    return json.loads(re.search(r'id="report-data">(.*?)</script>', page.decode(), re.S)[1])
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_each_card_s_command_gives_the_card_s_numbers(page, client, command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    add_every_panel(client, page)
+    (tmp_path / "project.centilia").write_bytes(client.ask("project/save"))
+    cards = command("report", "project.centilia")["cards"]
+    assert cards
+    for card in {card["command"]: card for card in cards}.values():
+        again = command(*shlex.split(card["command"])[1:])
+        assert again["tables"] == card["tables"], card["command"]
+        assert re.search(r"\b(19|20)\d\d\b", card["methods"]), "a methods paragraph cites"
+
+
+@pytest.mark.parametrize("page", FIRST_EXAMPLE)
+def test_ids_are_in_no_export_unless_asked_for(page, web, client):
+    example, workspace = find_example(FIRST_EXAMPLE[page]), workspace_of(web, client)
+    frame, roles = example.load(), {**example.roles, **example.presets.get(page, {})}
+    frame[roles["id"]] = "SECRET" + frame[roles["id"]].astype(str)
+    roles["where"] = [f"{roles['id']}!={frame[roles['id']].iloc[-1]}"]
+    roles = {name: value for name, value in roles.items() if "example:" not in str(value)}
+    key = workspace.add(table_from_frame(frame, "ward.csv"), roles=roles).key
+    add_every_panel(client, page, key)
+    findings = [finding_of(workspace, card) for card in read_report(workspace).cards]
+    assert {finding.source.name for finding in findings} == {"ward.csv"}
+
+    def export(**seen):
+        cards = [exported(replace(each, again=None), Audience(**seen)) for each in findings]
+        return json.dumps(content(report_html("", cards, Audience(**seen)).encode()))
+
+    assert "SECRET" in export(patients=True, ids=True)
+    assert "SECRET" not in export(patients=True, ids=False)
+    without = export(patients=False, ids=False)
+    assert "SECRET" not in without
+    assert '"patients": true' not in without
+
+
+@pytest.fixture
+def card(client):
+    client.ask("report/add", **next(client.panels("percentiles")))
+    return client.ask("report/list")["cards"][0]
+
+
+def test_the_exported_slider_holds_the_page_s_curves_and_the_points_once(client, card):
+    packed = content(client.ask("report/html", patients=True))
+    frames = packed["cards"][0]["frames"]
+    assert len(frames) >= 15
+    h1, frame = frames[3]
+    sent = {**card, "values": {**card["values"], "h1": h1}, "ids": False}
+    live = client.ask("view", **sent)["drawing"]
+    assert (frame["figure"], frame["tables"]) == (live["figure"], live["tables"])
+    assert set(live["traces"]) <= set(packed["traces"])
+
+
+def test_a_user_s_words_stay_text(client, card):
+    client.ask("report/edit", id=card["id"], title=MARKUP, note=MARKUP)
+    client.ask("report/edit", title=MARKUP)
+    page = client.ask("report/html")
+    assert b"<img src=x" not in page
+    assert content(page)["cards"][0]["note"] == MARKUP
+
+    picture = io.BytesIO()
+    Image.new("RGB", (160, 90)).save(picture, "PNG")
+    images = [base64.b64encode(picture.getvalue()).decode()]
+    slides = Presentation(io.BytesIO(client.ask("report/slides", images=images))).slides
+    assert slides[0].shapes.title.text == slides[1].shapes.title.text == MARKUP
+    assert "centilia percentiles example:" in slides[1].notes_slide.notes_text_frame.text
+
+
+def test_cards_move_and_go(client, card):
+    client.ask("report/add", **next(client.panels("survival")))
+
+    def order():
+        return [each["view"] == card["view"] for each in client.ask("report/list")["cards"]]
+
+    client.ask("report/edit", id=card["id"], move=1)
+    assert order() == [False, True]
+    client.ask("report/edit", id=card["id"], remove=True)
+    assert order() == [False]
+    assert "no longer" in client.refused("report/edit", id=card["id"], move=1)
