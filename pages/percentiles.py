@@ -13,7 +13,7 @@ from ..analysis.percentiles.commands import starting_focus
 from ..analysis.percentiles.prepared import Prepared, prepare
 from ..analysis.percentiles.settings import USUAL_H2, USUAL_SPAN, CovariateSettings
 from ..analysis.percentiles.shapes import SHAPES, example_name
-from ..analysis.percentiles.starting_values import fitting_h2, starting_percentiles
+from ..analysis.percentiles.starting_values import fitting_h2, opening_percentiles
 from ..components.controls import (
     choice,
     choices,
@@ -52,7 +52,7 @@ def defaults(context: Context) -> Mapping[str, Any]:
     values: dict[str, Any] = {"covariate": covariate, "method": ["smooth", "ph", "sph"]}
     with suppress(InputError):
         prepared = _prepared(Context(context.table, {**context.values, "covariate": covariate}))
-        percentiles = list(starting_percentiles(prepared.reach))
+        percentiles = list(opening_percentiles(prepared.reach))
         values |= {
             "h1": prepared.h1,
             "h2": fitting_h2(prepared.reach),
@@ -60,7 +60,10 @@ def defaults(context: Context) -> Mapping[str, Any]:
             "focus": starting_focus(prepared),
         }
         if context.values.get("group"):
-            values["percentiles"] = [percentiles[len(percentiles) // 2]]
+            values["percentiles"] = [
+                50 if 50 in percentiles else percentiles[len(percentiles) // 2]
+            ]
+            values["method"] = ["smooth"]
     if context.values.get("adjust") or (
         context.values.get("group") and context.values.get("structure") == "parallel"
     ):
@@ -75,14 +78,14 @@ def controls(context: Context) -> list[Component | None]:
         prepared = _prepared(context)
         cohort = prepared.cohort
         reach = h1_range(prepared.labels["name"], cohort.z, int(cohort.event.sum()))
-        h1 = slider(context, reach, "Wider is steadier, but flattens real bends.", prepared.h1)
+        h1 = slider(context, reach, "Wider is steadier but flatter.", prepared.h1)
     return [
         column(context, "covariate", "Measurement", kinds=("number", "date")),
         text(
             context,
             "percentiles",
             "Percentiles",
-            "25: the time by which 25% have had the event.",
+            "25: a quarter have had the event.",
             placeholder="10, 25, 50, 75, 90",
         ),
         choices(

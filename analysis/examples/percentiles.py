@@ -1,22 +1,22 @@
 """Kidney transplants, and Wright's four simulated shapes."""
 
 from functools import partial
-from importlib.util import find_spec
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..percentiles.shapes import SHAPES, example_name
 from .catalogue import Example
+from .survival import lifelines_table
+
+_OPENING: dict[str, Any] = {"scale": "linear", "percentiles": [10, 50, 90]}
+# The starting bandwidth knows nothing of the curves' shape, and is too wide for this one.
+_SHARP = {"quadratic": {"h1": 0.45, "span": 0.35}}
 
 
 def _kidney_transplants() -> pd.DataFrame:
-    # Read from lifelines' folder, as importing it takes seconds.
-    package = find_spec("lifelines")
-    assert package is not None
-    assert package.origin is not None
-    cells = pd.read_csv(Path(package.origin).parent / "datasets" / "kidney_transplant.csv")
+    cells = lifelines_table("kidney_transplant.csv")
     male = cells["black_male"] + cells["white_male"] == 1
     black = cells["black_male"] + cells["black_female"] == 1
     columns = {
@@ -60,7 +60,7 @@ EXAMPLES = (
             kind="survival",
             load=partial(_simulated, name),
             roles={"time": ["time"], "event": "event", "covariate": "z"},
-            presets={"percentiles": {"scale": "linear", "percentiles": [10, 50, 90]}},
+            presets={"percentiles": _OPENING | _SHARP.get(name, {})},
         )
         for section, (name, shape) in enumerate(SHAPES.items(), 1)
     ),

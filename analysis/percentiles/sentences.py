@@ -35,10 +35,15 @@ def duration(time: float, unit: str) -> str:
     return f"{text} {unit.removesuffix('s') if text == '1' else unit}".strip()
 
 
-def value_text(value: float) -> str:
-    """A covariate's value, with no comma in a calendar year."""
-    text = format_number(value, 4)
-    return text.replace(",", "") if abs(value) < 10_000 else text
+def place_text(name: str, value: float) -> str:
+    """'age 50' or 'z = 0.5', with no comma in a calendar year."""
+    text = format_number(value, 6)
+    text = text.replace(",", "") if abs(value) < 10_000 else text
+    return (
+        f"{name.replace('_', ' ')} {text}"
+        if name[2:] and name[-1].isalpha()
+        else f"{name} = {text}"
+    )
 
 
 def rounded(value: float, spread: float) -> float:
@@ -52,7 +57,7 @@ def readout_sentence(
     """'At age 50, half of the patients survive beyond about 14 months.'"""
     methods = [method for method in settings.method if method in readout]
     method = min(methods, key=lambda name: (name == "padgett", name != "smooth"))
-    place = f"At {labels['name'].replace('_', ' ')} {value_text(settings.focus or 0)}"
+    place = f"At {place_text(labels['name'], settings.focus or 0)}"
     place = f"Whatever the {labels['name']}" if method == "padgett" else place
     times = readout[method].to_numpy().reshape(-1, len(settings.percentiles))
     known = np.isfinite(times).sum(axis=0)
@@ -62,7 +67,8 @@ def readout_sentence(
     column = min(range(len(known)), key=lambda j: (-known[j], abs(settings.percentiles[j] - 50)))
     p = settings.percentiles[column]
     share = "half" if p == 50 else f"{100 - p:g}%"
-    start = f"{place}{_UNDER.get(method, '')}, {share} of the patients survive beyond about"
+    about = "about" if labels["unit"] else "a time of about"
+    start = f"{place}{_UNDER.get(method, '')}, {share} of the patients survive beyond {about}"
     if "group" not in readout:
         return f"{start} {duration(times[0, column], labels['unit'])}."
     groups = dict(zip(readout["group"].unique(), times[:, column], strict=True))

@@ -41,6 +41,12 @@ def starting_percentiles(reach: float) -> tuple[float, ...]:
     return tuple(p for p in _LOW_PERCENTILES if p <= 70 * reach)[-3:] or _LOW_PERCENTILES[:1]
 
 
+def opening_percentiles(reach: float) -> tuple[float, ...]:
+    """For a first chart: the starting ones, without those that would be mostly gaps."""
+    highest = max(50, 100 * (reach - 2 * USUAL_H2))
+    return tuple(p for p in starting_percentiles(reach) if p <= highest)
+
+
 def fitting_h2(reach: float) -> float:
     """The usual h2, or a smaller one where it would average over most of a short curve."""
     return USUAL_H2 if reach >= 0.5 else min(USUAL_H2, float(f"{reach / 10:.1g}"))

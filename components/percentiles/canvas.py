@@ -65,12 +65,12 @@ class Canvas:
         x, y = (height, covariate) if self.swap else (covariate, height)
         return {"x": x, "y": y, "xref": _x(panel), "yref": "y"}
 
-    def stretch(self, panel: int, start: float, end: float) -> dict[str, Any]:
-        """Where a shape goes that covers all times between two values of the covariate."""
+    def stretch(self, panel: int, start: float, end: float, depth: float = 1) -> dict[str, Any]:
+        """Where a shape goes between two values of the covariate, over this share of the times."""
         if self.swap:
-            across = {"xref": f"{_x(panel)} domain", "x0": 0, "x1": 1}
+            across = {"xref": f"{_x(panel)} domain", "x0": 0, "x1": depth}
             return {**across, "yref": "y", "y0": start, "y1": end}
-        return {"xref": _x(panel), "x0": start, "x1": end, "yref": "y domain", "y0": 0, "y1": 1}
+        return {"xref": _x(panel), "x0": start, "x1": end, "yref": "y domain", "y0": 0, "y1": depth}
 
     def shares(self, covariate: Floats, time: Floats) -> tuple[Floats, Floats]:
         """How far across and up its panel each point lies, from 0 to 1."""

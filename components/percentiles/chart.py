@@ -12,9 +12,10 @@ from .canvas import Canvas
 from .labels import curve_labels
 from .lines import curve_traces, curves_in, end_traces, extension_traces, keys, truth_traces
 from .scatter import lighting, patient_keys, patient_traces
-from .styles import METHODS, CurveLook, group_colours, settings_of
+from .styles import LEGEND, METHODS, CurveLook, group_colours, settings_of
 
 _MOST_STRETCHES = 12
+_TOP_LEFT = {"xref": "container", "x": 0, "yref": "container", "y": 1, "yanchor": "top"}
 
 
 def draw_curves(result: Result, look: CurveLook) -> go.Figure:
@@ -24,14 +25,14 @@ def draw_curves(result: Result, look: CurveLook) -> go.Figure:
     canvas = Canvas.of(result, look.swap, len(methods) if in_panels else 1)
     curves = curves_in(result, methods, in_panels)
     curves.sort(key=lambda curve: methods.index(curve.method))
-    ends, thin = end_traces(canvas, curves), _thin_stretches(result)
+    thin = _thin_stretches(result)
     traces = [
         *patient_traces(result, canvas),
         *truth_traces(result, canvas),
         *extension_traces(result, canvas, methods),
         *curve_traces(result, canvas, curves),
-        *ends,
-        *keys(result, methods, ends=bool(ends), titled=in_panels),
+        *end_traces(canvas, curves),
+        *keys(result, methods, titled=in_panels),
         *patient_keys(),
     ]
     meaning = (result.labels["covariate"], result.labels["time"], canvas)
@@ -45,16 +46,8 @@ def draw_curves(result: Result, look: CurveLook) -> go.Figure:
             *(_titles(canvas, methods) if in_panels else []),
             *_sample_notice(result),
         ],
-        "legend": {
-            "font": {"size": 13},
-            "itemwidth": 30,
-            "tracegroupgap": 0,
-            "traceorder": "normal",
-            "yref": "container",
-            "y": 1,
-            "yanchor": "top",
-        },
-        "margin": {"r": 8, "t": 28 if in_panels else 8, "b": 46},
+        "legend": {**LEGEND, **_TOP_LEFT},
+        "margin": {"r": 8, "t": 52 if in_panels else 8, "b": 46},
         "meta": {"pick": {"setting": "focus", "axis": "y" if look.swap else "x"}},
         "uirevision": str((meaning, settings.where)),
     }
@@ -68,12 +61,13 @@ def _shapes(
     focus, h1 = settings.focus or 0.0, settings.h1 or 0.0
     near = np.clip([focus - h1, focus + h1], *canvas.covariate).tolist()
     shade = {"type": "rect", "line": {"width": 0}, "layer": "below"}
+    strip = {**shade, "fillcolor": tint(MUTED, 0.4)}
     rule = {"type": "line", "line": {"color": GOLD, "width": 1.5}, "layer": "below"}
     return [
         shape
         for panel in range(canvas.panels)
         for shape in (
-            *({**shade, **canvas.stretch(panel, *s), "fillcolor": tint(MUTED, 0.09)} for s in thin),
+            *({**strip, **canvas.stretch(panel, *ends, depth=0.02)} for ends in thin),
             {**shade, **canvas.stretch(panel, *near), "fillcolor": tint(GOLD, 0.11)},
             {**rule, **canvas.stretch(panel, focus, focus)},
         )
@@ -97,10 +91,10 @@ def _thin_label(canvas: Canvas, thin: list[tuple[float, float]]) -> list[dict[st
     start, end = thin[0]
     low = start + end < sum(canvas.covariate)
     place = {"x": start if low else end, "xanchor": "left" if low else "right", "xref": "x"}
-    place |= {"y": 0, "yanchor": "bottom", "yref": "y domain"}
+    place |= {"y": 0.02, "yanchor": "bottom", "yref": "y domain"}
     if canvas.swap:
         place = {"y": start if low else end, "yanchor": "bottom" if low else "top", "yref": "y"}
-        place |= {"x": 0, "xanchor": "left", "xref": "x domain"}
+        place |= {"x": 0.02, "xanchor": "left", "xref": "x domain"}
     return [_words("<i>few events</i>", 12, **place)]
 
 
@@ -117,7 +111,7 @@ def _sample_notice(result: Result) -> list[dict[str, Any]]:
     if count <= MAX_POINTS:
         return []
     words = f"A random {MAX_POINTS:,} of {count:,} patients are drawn; the curves use all."
-    corner = {"x": 1, "y": 0, "xanchor": "right", "yanchor": "bottom", "yshift": 18}
+    corner = {"x": 1, "y": 0, "xanchor": "right", "yanchor": "bottom", "yshift": 24}
     return [_words(words, 12, xref="paper", yref="paper", **corner)]
 
 

@@ -13,7 +13,7 @@ from .lines import Curve
 # Each method's labels start out in a column of their own, at this share of the covariate's axis.
 _COLUMNS = (0.78, 0.1, 0.93, 0.3, 0.6)
 # The room that a label takes, as shares of the smallest chart.
-_LETTER_WIDTH, _LINE_HEIGHT = 0.021, 0.058
+_LETTER_WIDTH, _LINE_HEIGHT = 0.019, 0.05
 _LONGEST_NAME = 12
 _MOST_LABELS = 30
 
@@ -24,24 +24,30 @@ def curve_labels(
     taken: dict[int, list[tuple[float, float, float]]] = {}
     labels: list[dict[str, Any]] = []
     for curve in curves:
+        marks = canvas.shares(curve.at[curve.stops][:2], curve.time[curve.stops][:2])
+        taken.setdefault(curve.panel, []).extend((x, y, 0.0) for x, y in zip(*marks, strict=True))
+    for curve in curves:
+        leading = canvas.panels > 1 or curve.method == methods[0]
+        if curve.group is not None and not leading:
+            continue
         text = f"{curve.percentile:g}%"
         if curve.group is not None:
             cut = len(curve.group) > _LONGEST_NAME
             text = f"{curve.group[: _LONGEST_NAME - 1] + '…' if cut else curve.group}: {text}"
-        width = _LETTER_WIDTH * canvas.panels * (len(text) + 1)
+        width = _LETTER_WIDTH * (1 + 0.4 * (canvas.panels - 1)) * (len(text) + 1)
         across, up = canvas.shares(curve.at, curve.time)
         free = (np.abs(across - 0.5) < 0.5 - width / 2) & (
             np.abs(up - 0.5) < 0.5 - _LINE_HEIGHT / 2
         )
-        for x, y, other in taken.setdefault(curve.panel, []):
-            free &= (np.abs(across - x) > (width + other) / 2) | (np.abs(up - y) > _LINE_HEIGHT)
+        x, y, others = np.reshape(taken[curve.panel], (-1, 3)).T[:, :, None]
+        height = np.where(others > 0, _LINE_HEIGHT, 0.6 * _LINE_HEIGHT)
+        free &= ((np.abs(across - x) > (width + others) / 2) | (np.abs(up - y) > height)).all(0)
         if not free.any() or len(labels) == _MOST_LABELS:
             continue
-        column = _COLUMNS[methods.index(curve.method) if canvas.panels == 1 else 0]
+        column = _COLUMNS[methods.index(curve.method)] if canvas.panels == 1 else 0.88
         distance = np.abs((up if canvas.swap else across) - column)
         best = int(np.where(free, distance, np.inf).argmin())
         taken[curve.panel].append((across[best], up[best], width))
-        leading = canvas.panels > 1 or curve.method == methods[0]
         labels.append(
             {
                 **canvas.position(curve.panel, float(curve.at[best]), float(curve.time[best])),

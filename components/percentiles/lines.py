@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -30,6 +31,13 @@ class Curve:
     time: Floats
     thin: Bools
     inside: Bools
+
+    @cached_property
+    def stops(self) -> Bools:
+        """Where the curve ends short of its patients' range, or is a single point."""
+        known = np.isfinite(self.time)
+        lost = np.r_[False, self.inside & ~known, False]
+        return np.asarray(known & (lost[:-2] | lost[2:] | (len(known) == 1)))
 
 
 def curves_in(result: Result, methods: Sequence[str], in_panels: bool) -> list[Curve]:
@@ -71,10 +79,7 @@ def end_traces(canvas: Canvas, curves: Sequence[Curve]) -> list[Trace]:
     """A mark wherever a curve stops short of its patients' range: one trace for each colour."""
     ends: dict[tuple[str, str, int], list[tuple[float, float]]] = {}
     for curve in curves:
-        known = np.isfinite(curve.time)
-        lost = np.pad(curve.inside & ~known, 1)
-        stops = known & (lost[:-2] | lost[2:] | (len(known) == 1))
-        if stops.any():
+        if (stops := curve.stops).any():
             places = ends.setdefault((curve.method, curve.colour, curve.panel), [])
             places += zip(curve.at[stops].tolist(), curve.time[stops].tolist(), strict=True)
     return [
@@ -84,8 +89,8 @@ def end_traces(canvas: Canvas, curves: Sequence[Curve]) -> list[Trace]:
             name="Curve ends",
             mode="markers",
             marker={**_END, "color": PAPER, "line": {"color": colour, "width": 1.5}},
-            hovertemplate="The curve stops here: further on, follow-up ends<br>"
-            "before that share of the patients has had the event.<extra></extra>",
+            hovertemplate="The curve stops here. Further on, too few of the patients nearby<br>"
+            "were seen to have the event to reach this percentile.<extra></extra>",
             legendgroup=method,
             showlegend=False,
         )
@@ -97,14 +102,15 @@ def extension_traces(result: Result, canvas: Canvas, methods: Sequence[str]) -> 
     """Grey crosses with no line, which cannot pass for a curve."""
     if "extension" not in result.tables:
         return []
+    every = 1 if settings_of(result).at else 2 + canvas.panels
     return [
         canvas.trace(
             methods.index(method) if canvas.panels > 1 else 0,
-            rows["covariate"].to_numpy(),
-            rows["time"].to_numpy(),
+            rows["covariate"].to_numpy()[::every],
+            rows["time"].to_numpy()[::every],
             name="Past the data: no estimate",
             mode="markers",
-            marker={"symbol": "x", "size": 4, "color": MUTED},
+            marker={"symbol": "x", "size": 5, "color": MUTED},
             hovertemplate="Past the data: no estimate<extra></extra>",
             legendgroup="extension",
             showlegend=not place,
@@ -130,7 +136,7 @@ def truth_traces(result: Result, canvas: Canvas) -> list[Trace]:
     ]
 
 
-def keys(result: Result, methods: Sequence[str], *, ends: bool, titled: bool) -> list[Trace]:
+def keys(result: Result, methods: Sequence[str], *, titled: bool) -> list[Trace]:
     """The legend. With groups, colour means the group and the dash means the method."""
     colours = group_colours(result)
     found = []
@@ -141,9 +147,6 @@ def keys(result: Result, methods: Sequence[str], *, ends: bool, titled: bool) ->
     for group, colour in colours.items():
         name = f"{plain(result.labels['group'])} {plain(group)}"
         found.append({"name": name, "mode": "lines", "line": {"color": colour, "width": 6}})
-    if ends:
-        marker = {**_END, "color": PAPER, "line": {"color": MUTED, "width": 1.5}}
-        found.append({"name": "Data run out", "mode": "markers", "marker": marker})
     return [{"type": "scatter", "x": [None], "y": [None], **key} for key in found]
 
 

@@ -8,6 +8,7 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...analysis.result import Result
 from ..figures import Trace, drawn_rows, patients, plain
@@ -74,7 +75,7 @@ def lighting(result: Result) -> dict[str, Any]:
     # The two ends of the scale must be different numbers, and finite.
     h1 = min(max(h1, 1e-9 * abs(focus), 1e-100), 1e100)
     dense = len(result.patients) > 2_000
-    dim, bright = (0.14, 0.5) if dense else (0.24, 0.85)
+    dim, bright = (0.14, 0.5) if dense else (0.26, 0.78)
     axes = {}
     for place, colour in enumerate(list(group_colours(result).values()) or [INK]):
         scale = [
@@ -90,6 +91,6 @@ def _colour_axis(place: int) -> str:
     return f"coloraxis{place + 1}" if place else "coloraxis"
 
 
-def _texts(names: list[Any]) -> tuple[str, ...]:
-    """Escaped all at once, which is ten times faster than one by one."""
-    return tuple(plain("\0".join(map(str, names))).split("\0")) if names else ()
+def _texts(names: list[Any]) -> NDArray[np.str_]:
+    """Escaped all at once and kept as an array, as Plotly would copy a list item by item."""
+    return np.array(plain("\0".join(map(str, names))).split("\0") if names else [], dtype=str)

@@ -32,6 +32,8 @@ METHODS = {
     "beran": Style("Beran", PINK, "dashdot", 1.5),
 }
 
+LEGEND = {"font": {"size": 13}, "itemwidth": 30, "tracegroupgap": 0, "traceorder": "normal"}
+
 
 def settings_of(result: Result) -> CurveSettings:
     assert isinstance(result.settings, CurveSettings)

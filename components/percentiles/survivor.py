@@ -1,26 +1,33 @@
 """The survivor curves at the chosen value of the covariate."""
 
-from typing import Any
+import math
+from dataclasses import replace
 
 import numpy as np
 import plotly.graph_objects as go
 
-from ...analysis.percentiles.sentences import value_text
+from ...analysis.arrays import Floats
+from ...analysis.percentiles.sentences import place_text
 from ...analysis.result import Result
 from ...analysis.wording import format_number, ordinal
 from ..figures import Trace, axis, figure, plain
 from ..theme import BLUE, FAINT, GOLD, PAPER, tint
 from ..view import Look
 from .canvas import time_axis
-from .styles import METHODS, Style, group_colours, settings_of
+from .styles import LEGEND, METHODS, Style, group_colours, settings_of
 
 # From the bottom layer to the top.
 _CURVES = {
-    "km": Style("All patients (KM)", FAINT, "solid", 1.8),
-    **{name: METHODS[name] for name in ("beran", "padgett", "sph", "ph")},
+    "km": Style("Plain KM", FAINT, "solid", 1.8),
+    "beran": METHODS["beran"],
+    "padgett": METHODS["padgett"],
+    "sph": replace(METHODS["sph"], title="SPH"),
+    "ph": replace(METHODS["ph"], title="PH"),
     "weighted": Style("Weighted KM", BLUE, "solid", 1.2),
     "smooth": Style("Smoothed", BLUE, "solid", 3.2),
 }
+
+_UNDER_THE_CURVES = {"orientation": "v", "x": 0, "y": 0.01, "bgcolor": tint(PAPER, 0.6)}
 
 
 def draw_survivor(result: Result, look: Look) -> go.Figure:
@@ -29,7 +36,13 @@ def draw_survivor(result: Result, look: Look) -> go.Figure:
         table[name].to_numpy() for name in ("curve", "group", "time", "survival")
     )
     x = time_axis(result, crowded=True)
-    start = 10 ** x["range"][0] if settings.scale == "log" else 0.0
+    plain_time, plain_failed = time[curve == "km"], 1 - survival[curve == "km"]
+    start = 0.0
+    if settings.scale == "log":
+        start = 10 ** x["range"][0]
+        # One very early event would otherwise spend most of the axis on a flat line.
+        early = plain_time[plain_failed >= 0.03 * plain_failed.max()].min()
+        x["range"][0] = max(x["range"][0], min(math.log10(early / 2), x["range"][1] - 2))
     traces = []
     for place, (name, style) in enumerate(_CURVES.items()):
         for index, (label, colour) in enumerate(colours.items() or [(None, style.colour)]):
@@ -40,19 +53,12 @@ def draw_survivor(result: Result, look: Look) -> go.Figure:
                     {**trace, "legendrank": len(_CURVES) - place, "showlegend": not index}
                 )
     # With heavy censoring the curves would otherwise be squeezed against the top.
-    plain_end = float(survival[curve == "km"].min())
-    floor = 0 if plain_end < 0.5 else 10 * np.floor(10 * max(0, survival.min() - 0.02))
-    place = f"{result.labels['name']} {value_text(settings.focus or 0)}"
+    floor = 0 if plain_failed.max() > 0.5 else 10 * math.floor(10 * max(0, survival.min() - 0.02))
+    place = place_text(result.labels["name"], settings.focus or 0)
     layout = {
         "xaxis": x,
         "yaxis": axis(f"Surviving, at {place}", range=[floor, 101 - floor / 100], ticksuffix="%"),
-        "legend": {
-            "font": {"size": 13},
-            "itemwidth": 30,
-            "tracegroupgap": 0,
-            "traceorder": "normal",
-        }
-        | {"yref": "container", "y": 1, "yanchor": "top"},
+        "legend": {**LEGEND, **_UNDER_THE_CURVES},
         "margin": {"r": 8, "t": 8, "b": 46},
         "uirevision": str((result.labels["time"], settings.scale, x["range"])),
     }
@@ -66,12 +72,12 @@ def survivor_sentence(result: Result, look: Look) -> str:
         format_number(round(total) if total >= 1 else round(total, 1))
         for total in (near["patients"].sum(), near["events"].sum())
     )
-    place = f"{result.labels['name'].replace('_', ' ')} {value_text(settings.focus or 0)}"
-    return f"The patients near {place} weigh as much as {patients}, of whom {events} had the event."
+    place = place_text(result.labels["name"], settings.focus or 0)
+    return f"Near {place}, the weights add up to {patients} patients and {events} events."
 
 
 def _line(
-    name: str, group: str | None, colour: str, start: float, time: Any, percent: Any
+    name: str, group: str | None, colour: str, start: float, time: Floats, percent: Floats
 ) -> Trace:
     style, smooth = _CURVES[name], name in ("smooth", "padgett")
     faint = name == "weighted" or (name == "km" and group is not None)
@@ -87,9 +93,9 @@ def _line(
             "width": style.width,
             "shape": "linear" if smooth else "hv",
         },
-        "name": "Whole group (KM)" if name == "km" and group is not None else style.title,
+        "name": style.title,
         "legendgroup": name,
-        "visible": "legendonly" if faint and group is not None and name == "km" else True,
+        "visible": "legendonly" if faint and group is not None else True,
         "hovertemplate": f"{title}<br>%{{y:.0f}}% beyond %{{x:,.3~r}}<extra></extra>",
     }
 

@@ -5,6 +5,7 @@ from ...analysis.percentiles.starting_values import starting_h1
 from ...analysis.result import Result
 from ..view import Offer, Range, Shown, View
 from .chart import draw_curves
+from .lines import curves_in
 from .sliders import H2, SPAN, focus_range, h1_range
 from .styles import METHODS, CurveLook, settings_of
 from .survivor import draw_survivor, survivor_sentence
@@ -21,6 +22,13 @@ def _main_slider(result: Result) -> Range:
 
 def _focus_slider(result: Result) -> Range:
     return focus_range(result.labels["name"], result.patients["covariate"].to_numpy())
+
+
+def _sentence(result: Result, look: CurveLook) -> str:
+    methods = list(result.readout.columns)
+    if not any(curve.stops.any() for curve in curves_in(result, methods, in_panels=False)):
+        return result.sentence
+    return f"{result.sentence} A curve stops (□) where too few were seen to have the event."
 
 
 def _remedies(result: Result) -> list[Offer]:
@@ -56,8 +64,9 @@ CURVES = View(
     "first (censored). The curve marked 25% is the time by which a quarter of such patients have "
     "had the event, so a higher curve means longer survival. Smooth curves assume nothing; the "
     "Cox curves show what that model would make of the same patients. A curve stops at a small "
-    "square where follow-up is too short to reach its percentile, and fades where few events lie "
-    "near. Click or drag on the chart to read it at another value.",
+    "square where follow-up is too short to reach its percentile. It fades, over a grey strip, "
+    "where few events lie near. Click or drag on the chart to read it at another value.",
+    sentence=_sentence,
     slider=_main_slider,
     offers=_remedies,
 )
