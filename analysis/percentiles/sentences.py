@@ -35,15 +35,16 @@ def duration(time: float, unit: str) -> str:
     return f"{text} {unit.removesuffix('s') if text == '1' else unit}".strip()
 
 
+def value_text(value: float, digits: int = 4) -> str:
+    """A covariate's value, with no comma in a calendar year."""
+    text = format_number(value, digits)
+    return text.replace(",", "") if abs(value) < 10_000 else text
+
+
 def place_text(name: str, value: float) -> str:
-    """'age 50' or 'z = 0.5', with no comma in a calendar year."""
-    text = format_number(value, 6)
-    text = text.replace(",", "") if abs(value) < 10_000 else text
-    return (
-        f"{name.replace('_', ' ')} {text}"
-        if name[2:] and name[-1].isalpha()
-        else f"{name} = {text}"
-    )
+    """'age 50', but 'z = 0.5' and 'CD4 = 200'."""
+    joint = " " if len(name) > 2 and name[-1].isalpha() else " = "
+    return f"{name.replace('_', ' ')}{joint}{value_text(value, 6)}"
 
 
 def rounded(value: float, spread: float) -> float:

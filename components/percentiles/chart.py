@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ...analysis.result import Result
-from ..figures import MAX_POINTS, figure
+from ..figures import MAX_POINTS, figure, plain
 from ..theme import GOLD, MUTED, tint
 from .canvas import Canvas
 from .labels import curve_labels
@@ -19,7 +19,6 @@ _TOP_LEFT = {"xref": "container", "x": 0, "yref": "container", "y": 1, "yanchor"
 
 
 def draw_curves(result: Result, look: CurveLook) -> go.Figure:
-    settings = settings_of(result)
     methods = [method for method in METHODS if method in result.readout]
     in_panels = look.arrange == "panels" and len(methods) > 1
     canvas = Canvas.of(result, look.swap, len(methods) if in_panels else 1)
@@ -49,7 +48,7 @@ def draw_curves(result: Result, look: CurveLook) -> go.Figure:
         "legend": {**LEGEND, **_TOP_LEFT},
         "margin": {"r": 8, "t": 52 if in_panels else 8, "b": 46},
         "meta": {"pick": {"setting": "focus", "axis": "y" if look.swap else "x"}},
-        "uirevision": str((meaning, settings.where)),
+        "uirevision": plain(meaning),
     }
     return figure(traces, layout)
 

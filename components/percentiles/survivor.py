@@ -60,7 +60,7 @@ def draw_survivor(result: Result, look: Look) -> go.Figure:
         "yaxis": axis(f"Surviving, at {place}", range=[floor, 101 - floor / 100], ticksuffix="%"),
         "legend": {**LEGEND, **_UNDER_THE_CURVES},
         "margin": {"r": 8, "t": 8, "b": 46},
-        "uirevision": str((result.labels["time"], settings.scale, x["range"])),
+        "uirevision": plain((result.labels["time"], settings.scale, x["range"])),
     }
 
     return figure([*traces, *_readings(result)], layout)
