@@ -100,7 +100,7 @@ def _reading(result: Result, state: State) -> Component:
         for name, words in (("from", "The transplant is"), ("loss", "Graft loss is timed by"))
         if values.get(name)
     ]
-    words = [
+    words: list[str | Component] = [
         f"Please check: grafts are named by '{values['id']}', and creatinine is '{results}' in ",
         html.Strong(UNIT_NAMES[unit]),
         f"{when}.{''.join(more)} ",

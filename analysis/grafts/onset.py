@@ -1,5 +1,7 @@
 """When progressive dysfunction begins (Wright 1995, section 6.3)."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -93,7 +95,7 @@ def _describe(data: Censored) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]
     curve, onsets = kaplan_meier(data), np.sort(data.time[data.event])
     shares = {"probability": curve.survival, "lower": curve.upper, "upper": curve.lower}
     ends = YEAR * np.arange(1, np.ceil(curve.time[-1] / YEAR) + 1)
-    years = {
+    years: dict[str, Any] = {
         "year": np.arange(1, len(ends) + 1),
         "at_risk": number_at_risk(data, np.nextafter(ends - YEAR, np.inf)),
         "onsets": np.diff(np.searchsorted(onsets, ends, side="right"), prepend=0),

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
-from ..errors import InputError
+from ..errors import AmbiguityError, InputError
 from ..intake.columns import cautions, kind_of, labels, numbers
 from ..intake.events import read_events
 from ..wording import count_of
@@ -155,7 +155,11 @@ def _first_episodes(cohort: Cohort, name: str) -> Floats:
         if source is not cohort.register.results or not varies.any():
             problem = f"Column '{name}' says whether there was an episode, but not when."
             raise InputError(problem, "Choose a column of dates or times.", setting="episodes")
-        marks = read_events(source.table, name, setting="episodes").labels
+        try:
+            marks = read_events(source.table, name, setting="episodes").labels
+        except AmbiguityError as unclear:
+            remedy = "Mark the rows of an episode with yes or 1, or choose a column of dates."
+            raise InputError(unclear.problem, remedy, setting="episodes") from None
         marked = labels(source.table, name).isin(marks)
         day = np.where(marked, _row_days(cohort, "episodes"), np.nan)
     else:

@@ -17,6 +17,7 @@ from .units import ask_time_unit, time_in_name
 
 # No graft lasts this many weeks, so a time column that goes beyond it is in days.
 _ONLY_DAYS = 2000
+_CODES = range(10)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,11 @@ class Clock:
         if kind_of(source.table, name) == "date":
             return self.since_origin(source, name, setting)
         values = numbers(source.table, name, setting).to_numpy()
+        known = values[np.isfinite(values)]
+        if len(known) and not guess_unit(name) and np.isin(known, _CODES).all():
+            problem = f"Column '{name}' looks like a code or a count, and does not say when."
+            remedy = "Choose a column of dates, or of times with the unit in its name."
+            raise InputError(problem, remedy, setting=setting)
         if (unit := guess_unit(name) or self.unit) is None:
             raise ask_time_unit(name)
         return np.asarray(values * DAYS[unit])
@@ -49,7 +55,7 @@ class Clock:
             problem = f"Column '{name}' holds dates, but the date of the transplant is not known."
             raise InputError(problem, "Choose its column.", setting="from")
         day = _calendar_days(dates(source.table, name, setting))
-        return day - np.append(self.origin, np.nan)[source.graft]
+        return np.asarray(day - np.append(self.origin, np.nan)[source.graft])
 
 
 def time_results(

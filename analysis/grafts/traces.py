@@ -59,7 +59,7 @@ class Traces:
 
     def repeats(self) -> Bools:
         """The results that follow another on the same day."""
-        return np.r_[False, (np.diff(self.day) == 0) & (np.diff(self.graft) == 0)]
+        return np.append(False, (np.diff(self.day) == 0) & (np.diff(self.graft) == 0))
 
     def daily_means(self) -> "Traces":
         first = ~self.repeats()

@@ -60,7 +60,7 @@ def draw_agreement(result: Result, look: AgreementLook) -> go.Figure:
     bare = {**ticks, "showgrid": False, "showline": False, "ticks": "", "fixedrange": True}
     layout = {
         "xaxis": axis(RULE, side="top", range=[-0.5, len(classes) - 0.5], **bare),
-        "yaxis": axis(reviewer, range=[len(classes) - 0.5, -0.5], **bare),
+        "yaxis": axis(str(reviewer), range=[len(classes) - 0.5, -0.5], **bare),
         "barmode": "overlay",
         "showlegend": False,
         "margin": {"t": 64, "b": 8},

@@ -19,7 +19,7 @@ Order = Literal["watch", "class", "onset", "creatinine", "follow_up", "id"]
 COLOURS = dict(zip(CLASSES, (GREEN, BLUE, ORANGE, PURPLE, MUTED), strict=True))
 SHORT = dict(zip(CLASSES, ("good", "poor", "PGD", "AGL", "few"), strict=True))
 TITLES = {name: CLASSES[name] + (f" ({SHORT[name]})" * (name in WITH_ONSET)) for name in CLASSES}
-ORDERS: dict[Order, str] = {
+ORDERS = {
     "id": "Id",
     "watch": "Most urgent first",
     "class": "Class",

@@ -59,7 +59,8 @@ def column_controls(context: Context, patients: Table | None) -> Component:
     """Open until the user has confirmed the unit."""
     when = ("number", "date")
     layouts = {"rows": "A row each", "visits": "A column a visit"}
-    units = {unit: unit.capitalize() for unit in DAYS if unit != "hours"}
+    levels: dict[str, str] = dict(UNIT_NAMES.items())
+    units: dict[str, str] = {unit: unit.capitalize() for unit in DAYS if unit != "hours"}
     if context.values.get("layout") == "visits":
         results = [
             columns(context, "visits", "Creatinine at each visit", kinds=("number",)),
@@ -81,7 +82,7 @@ def column_controls(context: Context, patients: Table | None) -> Component:
         choice(context, "layout", "Results have", layouts),
         column(context, "id", "Graft id"),
         *results,
-        choice(context, "unit", "Unit of creatinine", UNIT_NAMES, placeholder="Detect it"),
+        choice(context, "unit", "Unit of creatinine", levels, placeholder="Detect it"),
         choice(context, "time_unit", "Unit of time", units, placeholder="From the column's name"),
         _either(context, patients, "from", "Transplant date", "Needed with dates.", ("date",)),
         _either(context, patients, "loss", "Graft loss", "Later results are left out.", when),
@@ -94,13 +95,13 @@ def column_controls(context: Context, patients: Table | None) -> Component:
 def patient_controls(context: Context, patients: Table | None) -> Component:
     key = context.values.get("patients")
     files = {**context.others, **({key: patients.name} if key and patients else {})}
+    names = list(patients.frame) if patients else []
     help = "One row a graft, with transplant dates and covariates."
     return folded(
         "Table of patients",
         choice(context, "patients", "File", files, help, placeholder="None") if files else None,
         uploader("Add a file of patients", "patients"),
-        patients
-        and choice(context, "patient_id", "Its graft id", list(patients.frame), placeholder="Same"),
+        choice(context, "patient_id", "Its graft id", names, placeholder="Same") if names else None,
         open=not context.values.get("unit"),
     )
 
@@ -134,7 +135,7 @@ def onset_controls(context: Context, patients: Table | None) -> Component:
             context,
             "previous_year",
             "Use the previous year's mean",
-            "Then dysfunction cannot have caused it.",
+            "Dysfunction is less likely to have raised it.",
         ),
         open=True,
     )

@@ -28,12 +28,17 @@ def setter(children: Any, values: dict[str, Any], kind: str = "button", **more: 
 
 def class_counts(result: Result, look: Browse) -> list[Component]:
     """Each count is also a filter."""
-    titles = {None: "All grafts", **CLASSES, "moved": "Moved", "overruled": "Overruled"}
+    titles = [
+        (None, "All grafts"),
+        *CLASSES.items(),
+        ("moved", "Moved"),
+        ("overruled", "Overruled"),
+    ]
     tiles = []
-    for only, title in titles.items():
+    for only, title in titles:
         count, pressed = int(in_category(result.grafts, only).sum()), only == look.only
         if count or pressed or only in CLASSES:
-            short = html.Small(f" {SHORT[only]}") if only in SHORT else None
+            short = html.Small(f" {SHORT[only]}") if only and only in SHORT else None
             words = [html.Strong([f"{count:,}", short]), html.Span(title)]
             state = {"aria-pressed": str(pressed).lower()}
             values = {"only": None if pressed else only}

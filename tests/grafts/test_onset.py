@@ -84,6 +84,9 @@ def test_episodes_switch_at_the_first_one_within_follow_up(labs, columns):
 def test_an_episode_with_no_time_is_refused(labs, columns):
     with pytest.raises(InputError, match="but not when"):
         graft_onset(labs.assign(ever=(labs["id"] == "A") * 1), **columns, episodes="ever")
+    counts = pd.DataFrame({"id": list("ABC"), "rejections": [0, 2, 1]})
+    with pytest.raises(InputError, match="a code or a count"):
+        graft_onset(labs, counts, **columns, episodes="rejections")
     with pytest.raises(InputError, match="earlier year"):
         graft_onset(labs, **columns, year=9)
 
