@@ -31,7 +31,7 @@ def run(table: Table, asked: CurveSettings) -> Result:
     open_ends = [each.curve.time[-1] for each in fitted if each.curve.survival[-1] > 0]
     horizon = asked.horizon or float(min(open_ends, default=last))
     until = asked.until or last or 1.0
-    every = asked.every or round_step(until, 5 if cohort.panels.column else 8, sample.unit)
+    every = asked.every or round_step(until, 6 if cohort.panels.column else 9, sample.unit)
     at = tuple(sorted(set(asked.at))) or customary_times(last, sample.unit)
     used = {"at": at, "horizon": horizon or None, "until": until, "every": every}
     settings = cohort.settings.model_copy(update=used | {"permutations": comparison.permutations})

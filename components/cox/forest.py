@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 from ...analysis.errors import InputError
 from ...analysis.result import Result
 from ...analysis.survival.cox.sentences import ratio_text
-from ...analysis.wording import p_phrase
+from ...analysis.wording import format_number, p_phrase
 from ..figures import figure, log_axis, plain
 from ..theme import BLUE, MUTED, PAPER
 from ..view import Look
@@ -19,12 +19,21 @@ from .traces import NO_EFFECT
 
 # Wider limits run off the axis, so that one of them does not squeeze the rest to a point.
 _WIDEST = 100.0
-_MOST_ROOMY = 12
+_MOST_UNSIZED, _MOST_ROOMY = 6, 12
 
 
 def draw_forest(result: Result, look: Look) -> go.Figure:
     table = result.hazard_ratios
     return _forest(result, table, table["factor"], table["contrast"], "no finite estimate")
+
+
+def draw_nested(result: Result, look: Look) -> go.Figure:
+    if "nested_ratios" not in result.tables:
+        remedy = "Choose the factors whose worth to test."
+        raise InputError("There is no smaller model to compare with.", remedy, setting="compare")
+    table = result.nested_ratios
+    details = table["model"] + ", " + table["contrast"]
+    return _forest(result, table, table["factor"], details, "no finite estimate")
 
 
 def draw_bands(result: Result, look: Look) -> go.Figure:
@@ -95,7 +104,7 @@ def _forest(
         "fixedrange": True,
     }
     title = f"Hazard ratio, with {result.labels['level']} CI"
-    layout = {
+    layout: dict[str, Any] = {
         "xaxis": ratio_axis(title, low, high),
         "yaxis": {**side, "ticktext": left},
         "yaxis2": {**side, "ticktext": right, "overlaying": "y", "side": "right"},
@@ -116,9 +125,10 @@ def _forest(
             for words, anchor in (("← lower risk ", "right"), (" higher risk →", "left"))
         ],
         "showlegend": False,
-        "height": max(330, 100 + len(rows) * (62 if roomy else 26)),
         "uirevision": str([left, low, high]),
     }
+    if len(rows) > _MOST_UNSIZED:
+        layout["height"] = 100 + len(rows) * (56 if roomy else 28)
     return figure(traces, layout)
 
 
@@ -133,7 +143,7 @@ def ratio_axis(title: str, low: float, high: float) -> dict[str, Any]:
         powers = range(-300, 300, max(1, int(span // 4)) if span < 20 else 10)
         choices = [float(f"{digit}e{power}") for power in powers for digit in digits]
     values = [value for value in choices if low / 1.1 <= value <= high * 1.1]
-    ticks = {"tickvals": values, "ticktext": [ratio_text(value) for value in values]}
+    ticks = {"tickvals": values, "ticktext": [format_number(value) for value in values]}
     return log_axis(title, low, high, tickangle=0, **ticks)
 
 

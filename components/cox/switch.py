@@ -10,6 +10,7 @@ from ...analysis.errors import InputError
 from ...analysis.result import Result
 from ...analysis.survival.cox.settings import CoxSettings
 from ...analysis.survival.cox.switch_effect import STATES
+from ...analysis.survival.sentences import time_text
 from ...analysis.wording import format_number, p_phrase
 from ..figures import axis, band, drawn_rows, figure, patients, plain
 from ..survival import risk_table
@@ -38,7 +39,9 @@ def draw_simon_makuch(result: Result, look: Look) -> go.Figure:
         )
     ]
     p = result.tests.set_index("test").loc["mantel-byar", "p_value"]
-    title = f"Survival from time {format_number(landmark)}" if landmark else "Survival"
+    title = (
+        f"Survival from {time_text(landmark, result.labels['unit'])} on" if landmark else "Survival"
+    )
     layout = {
         "xaxis": time_axis(result.labels["time"], at_risk["time"], landmark, curves["time"].max()),
         "yaxis": axis(title, range=[0, 1.02], tickformat=".0%"),
@@ -76,33 +79,22 @@ def draw_relative_risk(result: Result, look: Look) -> go.Figure:
             }
         ),
     ]
-    rising = curve["relative_risk"].iloc[0] < curve["relative_risk"].iloc[-1]
+    beside = {"xref": "paper", "x": 1, "xanchor": "left", "y": 0, "showarrow": False}
     annotations: list[dict[str, Any]] = [
-        {
-            "text": words,
-            "xref": "paper",
-            "x": 0.01 if left else 0.99,
-            "xanchor": "left" if left else "right",
-            "y": 0,
-            "yanchor": anchor,
-            "showarrow": False,
-            "font": {"color": MUTED, "size": 14},
-        }
-        for words, anchor, left in (
-            ("↑ higher risk", "bottom", rising),
-            ("↓ lower risk", "top", not rising),
-        )
+        {"text": words, "yanchor": anchor, "font": {"color": MUTED, "size": 14}, **beside}
+        for words, anchor in (("↑ higher risk", "bottom"), ("↓ lower risk", "top"))
     ]
     even = result.break_even.iloc[0]
     if even["within_data"]:
         words = f"Break-even: {format_number(even['value'])}"
-        arrow = {"ax": 0, "ay": 60, "arrowhead": 0, "arrowwidth": 1.5, "arrowcolor": INK}
+        arrow = {"ax": 0, "ay": -70, "arrowhead": 0, "arrowwidth": 1.5, "arrowcolor": INK}
         annotations.append({"text": words, "x": even["value"], "y": 0, **arrow})
     layout = {
         "xaxis": axis(labels["along"], showgrid=False),
         "yaxis": ratio_axis("Relative risk, after ÷ before", low, high),
         "shapes": [level_line(1)],
         "annotations": annotations,
+        "margin": {"r": 100},
         "showlegend": False,
         "uirevision": str(labels),
     }

@@ -8,7 +8,7 @@ from ...analysis.survival.cox.commands import COX, COX_CHECKS
 from ..survival.views import CHI2, LEFT_OUT, LIMITS
 from ..view import Look, Shown, View
 from .checks import draw_baseline, draw_residual_curve, draw_residuals, draw_schoenfeld
-from .forest import draw_bands, draw_forest
+from .forest import draw_bands, draw_forest, draw_nested
 from .switch import draw_cutoff, draw_relative_risk, draw_simon_makuch
 
 _TEST_WORDS = {
@@ -48,6 +48,7 @@ NESTED = View(
     name="cox-nested",
     title="Does the model need these factors?",
     analysis=COX,
+    draw=draw_nested,
     tables=[
         Shown("comparison", "Tests of the added factors", _TESTS, _TEST_WORDS),
         Shown(
@@ -64,7 +65,8 @@ NESTED = View(
         ),
     ],
     sentence=_saying(sentences.comparison),
-    help="Both models are fitted to the patients who have every factor of the larger one.",
+    help="Both models are fitted to the patients who have every factor of the larger one. "
+    "If a hazard ratio moves between them, the added factors account for part of that effect.",
 )
 
 RELATIVE_RISK = View(

@@ -60,6 +60,7 @@ def step_traces(
         "y": steps.y[kept],
         "line": {**line, "shape": "hv"},
         "showlegend": legend,
+        "legendrank": index,
         "hovertemplate": f"{hover}<extra>{plain(name)}</extra>",
         **shared,
     }

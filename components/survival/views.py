@@ -45,6 +45,7 @@ CURVES = View(
                 **LIMITS,
                 "median_follow_up": "Median follow-up ({unit})",
             },
+            blank="not reached",
         ),
         Shown(
             "survival",

@@ -34,7 +34,7 @@ def draw_weights(result: Result, look: Look) -> go.Figure:
     ]
     layout = {
         "xaxis": axis(result.labels["time"], rangemode="tozero", showgrid=False),
-        "yaxis": axis("Weight of an event", range=[0, 1.05], tickformat=".0%"),
+        "yaxis": axis("Weight", range=[0, 1.05], tickformat=".0%"),
         "legend": {"orientation": "v", "x": 1.01, "y": 1, "yanchor": "top"},
         "margin": {"t": 28},
         "uirevision": str(result.labels),

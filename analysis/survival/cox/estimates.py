@@ -1,6 +1,7 @@
 """A model's coefficients, hazard ratios and tests, as tables."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -54,20 +55,19 @@ def factor_of(term: Term) -> str:
     return f"{term.column} (after)" if term.after else term.column
 
 
-def hazard_ratio_table(model: Model, units: Floats, level: float) -> pd.DataFrame:
+def hazard_ratio_table(design: Design, fit: CoxFit, units: Floats, level: float) -> pd.DataFrame:
     """As the coefficients, in words, with the switch taken for a typical patient.
 
     Beside after-covariates, the switch's own coefficient is for a patient in whom all of them are
     0, such as a newborn.
     """
-    design = model.design
     weights = np.diag(units)
     contrasts = [contrast_of(design, *pair) for pair in zip(design.terms, units, strict=True)]
-    if design.settings.after:
+    if design.having(after=True).any():
         weights[0] = typical_switch(design)
         contrasts[0] += f", at {held_at([term for term in design.terms if term.after])}"
     words = {"factor": list(map(factor_of, design.terms)), "contrast": contrasts}
-    return pd.DataFrame({**words, **ratio_columns(model.fit, weights, level)})
+    return pd.DataFrame({**words, **ratio_columns(fit, weights, level)})
 
 
 def chi2_table(key: str, rows: Sequence[tuple[Any, float, int]]) -> pd.DataFrame:
@@ -87,7 +87,9 @@ def factor_tests(model: Model) -> pd.DataFrame:
     return chi2_table("factor", [row for row in rows if row[2] > 1])
 
 
-def nested_tables(model: Model, columns: Sequence[str]) -> dict[str, pd.DataFrame]:
+def nested_tables(
+    model: Model, columns: Sequence[str], units: Floats, level: float
+) -> dict[str, pd.DataFrame]:
     """The model against the same without `columns`, fitted to the same rows."""
     design, fit = model.design, model.fit
     dropped = np.zeros(len(design.terms), dtype=bool)
@@ -113,7 +115,21 @@ def nested_tables(model: Model, columns: Sequence[str]) -> dict[str, pd.DataFram
         }
     )
     models["aic"] = 2 * (models["terms"] - models["loglik"])
-    return {"models": models, "comparison": _three_tests(fit, smaller.loglik, score, dropped)}
+    kept = np.flatnonzero(~dropped)
+    reduced = replace(design, terms=tuple(design.terms[j] for j in kept))
+    both = [
+        hazard_ratio_table(reduced, smaller, units[kept], level)
+        .set_axis(kept)
+        .assign(model="smaller model"),
+        hazard_ratio_table(design, fit, units, level).assign(model="whole model"),
+    ]
+    return {
+        "models": models,
+        "comparison": _three_tests(fit, smaller.loglik, score, dropped),
+        "nested_ratios": pd.concat(both[0 if len(kept) else 1 :])
+        .sort_index(kind="stable")
+        .reset_index(drop=True),
+    }
 
 
 def _three_tests(fit: CoxFit, loglik: float, score: float, terms: Bools) -> pd.DataFrame:

@@ -30,13 +30,13 @@ def run(table: Table, asked: CoxSettings) -> Result:
     used: dict[str, Any] = dict(design.settings)
     tables = {
         "coefficients": estimates.coefficient_table(fit, units, level),
-        "hazard_ratios": estimates.hazard_ratio_table(model, units, level),
+        "hazard_ratios": estimates.hazard_ratio_table(design, fit, units, level),
         "tests": estimates.overall_tests(fit),
         "factor_tests": estimates.factor_tests(model),
     }
     if asked.compare:
         used["compare"] = tuple(_compared(whole, design, name) for name in asked.compare)
-        tables |= estimates.nested_tables(model, used["compare"])
+        tables |= estimates.nested_tables(model, used["compare"], units, level)
     along, cutoff = _after_terms(whole, design, asked)
     if design.settings.switch:
         used["landmark"] = default_landmark(design) if asked.landmark is None else asked.landmark

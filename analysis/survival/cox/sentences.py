@@ -16,39 +16,41 @@ _QUOTED = 3
 
 
 def ratio_text(ratio: float) -> str:
-    """Three significant digits, and more where rounding would give exactly 1."""
-    for digits in range(3, 9):
-        if (text := format_number(ratio, digits)) != "1" or ratio == 1:
+    """Two decimals, and more where rounding would give exactly 1."""
+    if not 0.1 <= ratio < 100:
+        return format_number(ratio, 2)
+    for places in range(2, 9):
+        if float(text := f"{ratio:.{places}f}") != 1 or ratio == 1:
             break
     return text
 
 
 def finding(settings: CoxSettings, tables: Tables, labels: Labels) -> str:
     table = tables["hazard_ratios"]
-    known = table.dropna(subset="hazard_ratio")
+    known = table.dropna(subset="hazard_ratio").sort_values("p_value", kind="stable")
     if known.empty:
         return "No hazard ratio can be estimated."
-    clear = known[known["p_value"] < 1 - settings.level].sort_values("p_value", kind="stable")
-    if clear.empty:
-        row = known.loc[known["p_value"].idxmin()]
-        start = "No single factor is clearly linked with the risk. The nearest is"
-        start = start if len(known) > 1 else "There is no clear link between the risk and"
-        return f"{start} {row['factor']} ({_ratio(row, labels)})."
+    clear = [row for _, row in known[known["p_value"] < 1 - settings.level].iterrows()]
+    if not clear and len(known) > 1:
+        return "No single factor is clearly linked with the risk: every interval takes in 1."
+    if not clear:
+        row = known.iloc[0]
+        return f"The risk is not clearly different {_for(row)} ({_ratio(row, labels)})."
     phrases = [
-        f"{ratio_text(row['hazard_ratio'])} times as high {_for(row)} ({labels['level']} CI "
-        f"{ratio_text(row['lower'])} to {ratio_text(row['upper'])}, {p_phrase(row['p_value'])})"
-        for _, row in clear.head(_QUOTED).iterrows()
+        f"{_change(row['hazard_ratio'])} {_for(row)} "
+        f"({_ratio(row, labels) if len(clear) == 1 else p_phrase(row['p_value'])})"
+        for row in clear[:_QUOTED]
     ]
     start = "Other factors being equal, the" if table["factor"].nunique() > 1 else "The"
     more = f" The table has {len(clear) - _QUOTED} more." if len(clear) > _QUOTED else ""
-    return f"{start} risk at any moment (hazard) is {list_of(phrases)}.{more}"
+    return f"{start} risk at any moment is {list_of(phrases)}.{more}"
 
 
 def comparison(result: Result) -> str:
     settings = result.settings
     assert isinstance(settings, CoxSettings)
     if not settings.compare:
-        return "Choose the factors whose worth to test."
+        return ""
     row = result.comparison.iloc[0]
     verb = "improves" if row["p_value"] < 1 - settings.level else "does not clearly improve"
     return (
@@ -125,7 +127,7 @@ def proportionality(tests: pd.DataFrame | None) -> str:
         return "There are too few event times to test whether the effects change over time."
     single = tests.iloc[:-1] if len(tests) > 1 else tests
     drifting = list_of(single.loc[single["p_value"] < 0.05, "factor"].tolist(), most=5)
-    quoted = f"test of proportional hazards, {p_phrase(overall)}"
+    quoted = f"overall test of proportional hazards, {p_phrase(overall)}"
     if overall >= 0.05:
         aside = f" Taken alone, {drifting} may." if drifting else ""
         return f"There is no clear sign that the effects change over time ({quoted}).{aside}"
@@ -205,17 +207,23 @@ def methods(result: Result) -> str:
     return " ".join(parts)
 
 
+def _change(ratio: float) -> str:
+    if not 0.01 < ratio < 2:
+        return f"{format_number(ratio, 2)} times as high"
+    return f"{format_number(100 * abs(ratio - 1), 2)}% {'higher' if ratio > 1 else 'lower'}"
+
+
 def _for(row: pd.Series) -> str:
-    factor, contrast = row["factor"], row["contrast"]
+    factor, contrast = row["factor"].replace(" (after)", " after the switch"), row["contrast"]
     if contrast.startswith("per ") and " vs " not in contrast:
         return f"for each {contrast.removeprefix('per ')} more of {factor}"
     if contrast.startswith("after vs before"):
         return f"after '{factor}'{contrast.removeprefix('after vs before')}"
-    return f"for {factor} {contrast}"
+    return f"for {factor} = {contrast}"
 
 
 def _ratio(row: pd.Series, labels: Labels) -> str:
     return (
-        f"{row['contrast']}: hazard ratio {ratio_text(row['hazard_ratio'])}, {labels['level']} CI "
+        f"hazard ratio {ratio_text(row['hazard_ratio'])}, {labels['level']} CI "
         f"{ratio_text(row['lower'])} to {ratio_text(row['upper'])}, {p_phrase(row['p_value'])}"
     )

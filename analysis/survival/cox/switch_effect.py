@@ -63,7 +63,7 @@ def simon_makuch(design: Design, landmark: float, level: float) -> dict[str, pd.
             fitted.append(
                 Fitted.of({"group": name}, data.take(rows), (ends & ~data.event)[rows], level)
             )
-    every = round_step(last, 8, sample.unit)
+    every = round_step(last, 9, sample.unit)
     times = multiples(0, last, every)
     times = np.append(landmark, times[times > landmark + every / 2])
     # At the landmark itself, count those who go on from it.
