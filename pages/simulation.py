@@ -70,11 +70,17 @@ def _send() -> Component:
 
 def _power_controls(context: Context) -> Parts:
     usual = PowerSettings()
-    benefits = {**{name: each.title for name, each in ALTERNATIVES.items()}, "all": "All four"}
-    ratio = Range("median_ratio", "Times longer median survival", 1, 3, 0.05)
+    benefits = {name: each.title.split(" (")[0] for name, each in ALTERNATIVES.items()}
+    ratio = Range("median_ratio", "Ratio of medians", 1, 3, 0.05)
     return [
-        choice(context, "alternative", "Kind of benefit", benefits),
-        slider(context, ratio, "The treated group against the controls.", usual.median_ratio),
+        choice(
+            context,
+            "alternative",
+            "Kind of benefit",
+            {**benefits, "all": "All four"},
+            "How the treatment helps.",
+        ),
+        slider(context, ratio, "How many times longer the treated live.", usual.median_ratio),
         _censoring(context, usual.censored),
         choice(context, "rate", "Show", {"power": "Power", "size": "False alarms"}),
         folded(

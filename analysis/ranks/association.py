@@ -17,8 +17,8 @@ from .pairs import INDIVIDUAL, Pairs, build_pairs
 from .settings import AssociationSettings
 
 MEDIAN_FILL_IN_MISLEADS = (
-    "Do not rely on the median fill-in here. It ranks censored patients by their length of "
-    "follow-up, which invents a trend when follow-up depends on the covariate."
+    "Do not rely on the median fill-in here: it ranks censored patients by their follow-up, "
+    "which can invent a trend."
 )
 
 
@@ -57,15 +57,14 @@ def _sentence(pairs: Pairs, found: FourTests) -> str:
     )
     groups, clear = pairs.two_groups, found.p_value < 0.05
     tends = f"tends to be {comparative(pairs, found.r > 0)}"
-    subject = "Survival" if pairs.outcome == "survival" else pairs.outcome
     if groups and clear:
-        return f"{subject} {tends} with {groups[1]} than with {groups[0]} {figures}"
+        return f"{pairs.subject} {tends} with {groups[1]} than with {groups[0]} {figures}"
     if groups:
         between = f"between {groups[0]} and {groups[1]}"
         return f"There is no clear difference in {pairs.outcome} {between} {figures}"
     if clear:
         further = "later" if pairs.kind == "date" else "higher"
-        return f"{subject} {tends} with {further} {pairs.name} {figures}"
+        return f"{pairs.subject} {tends} with {further} {pairs.name} {figures}"
     return (
         f"There is no clear upward or downward trend in {pairs.outcome} with {pairs.name} {figures}"
     )

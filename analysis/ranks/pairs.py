@@ -55,6 +55,12 @@ class Pairs:
         return int(self.observed.sum())
 
     @property
+    def subject(self) -> str:
+        """The outcome at the start of a sentence. A column's name keeps its case."""
+        named = self.outcome == self.sample.time_label
+        return self.outcome if named else self.outcome[0].upper() + self.outcome[1:]
+
+    @property
     def time_unit(self) -> str:
         """For sentences: as it was set, or as the column's name states it. Empty if unknown."""
         return self.sample.unit or guess_unit(self.sample.time_label) or ""

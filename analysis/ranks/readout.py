@@ -91,11 +91,10 @@ class Readout:
             )
         word, size = comparative(self.pairs, value > 0), self._size(value)
         if groups:
-            subject = "Survival" if outcome == "survival" else outcome
             differs = (
                 f"{size} {word} with {groups[1]} than" if value else f"the same with {groups[1]} as"
             )
-            finding = f"{subject} is {differs} with {groups[0]} ({limits})."
+            finding = f"{self.pairs.subject} is {differs} with {groups[0]} ({limits})."
         else:
             effect = (
                 f"{_VERBS[word]} {outcome} by {size}" if value else f"leaves {outcome} unchanged"

@@ -43,7 +43,12 @@ def run_screen(table: Table, settings: ScreenSettings) -> Result:
         names = names[:MAX_SCREENED]
     counts = resample_counts(settings, len(sample.data) * max(1, len(names) // 4))
     settings = settings.model_copy(update={"covariates": tuple(names), **counts})
-    censored = columns.match_column(whole, settings.covariate or "")
+    censored = []
+    if settings.covariate_event:
+        if not settings.covariate:
+            problem = f"It is not clear whose censoring '{settings.covariate_event}' marks."
+            raise InputError(problem, "Name that column as the covariate.", setting="covariate")
+        censored = [columns.find_column(whole, settings.covariate, "covariate")]
 
     rows, tests, warnings, outcome = [], [], list(sample.warnings), "survival"
     for name in names:

@@ -59,6 +59,10 @@ def run_trend(table: Table, settings: TrendSettings) -> Result:
     order = [f"The groups are taken in the order {list_of(list(pairs.levels))}."] * bool(
         pairs.levels
     )
+    chosen = [
+        f"The line is drawn at {point} because that splits the patients well and censoring hides "
+        "few of them there. A test is more convincing at a point that was chosen beforehand."
+    ] * (settings.horizon is None)
     return Result(
         settings.model_copy(update={"horizon": horizon}),
         {"groups": groups, "tests": pd.DataFrame([tests]), "left_out": pairs.sample.left_out},
@@ -67,7 +71,7 @@ def run_trend(table: Table, settings: TrendSettings) -> Result:
             f"{first['group']} and {last['share']:.0%} for {last['group']} "
             f"(Armitage's test, {p_phrase(test.p_value)})."
         ),
-        notes=(*order, *pairs.notes),
+        notes=(*order, *chosen, *pairs.notes),
         warnings=(*_warnings(groups, point), *pairs.warnings),
         labels={**pairs.labels(), "share": f"Share {state}", "unit": pairs.time_unit},
         individual=frozenset({"left_out"}),

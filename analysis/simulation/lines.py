@@ -19,9 +19,9 @@ ERROR_TITLES = {
     "uniform": "Light tails",
 }
 LINE_PATTERN_TITLES = {
-    "parallel": "Parallel to the line",
-    "trial": "Trial with a closing date",
-    "fixed": "One fixed limit",
+    "parallel": "Parallel to line",
+    "trial": "Closing date",
+    "fixed": "Fixed limit",
 }
 
 INTERCEPT, SLOPE, SD = 30.0, 0.2, 10.0

@@ -179,13 +179,13 @@ def _finding(needed: pd.DataFrame, power: pd.DataFrame, wanted: float) -> str:
     if best["patients"] <= 1.5 * enough.min():
         return (
             f"the {_named(best['test'])} test needs about {best['patients']:,.0f} patients in all "
-            f"(± {format_number(best['patients_se'], 2)})"
+            f"(±{math.ceil(best['patients_se'])})"
         )
     size = enough.min() if len(enough) else power["patients"].max()
     best = power[power["patients"] == size].nlargest(1, "power").iloc[0]
     return (
         f"{size:,} patients are {'enough' if len(enough) else 'too few'}: the "
-        f"{_named(best['test'])} test has {best['power']:.0f}% (± {best['power_se']:.1f})"
+        f"{_named(best['test'])} test has {best['power']:.0f}% (±{best['power_se']:.1f})"
     )
 
 

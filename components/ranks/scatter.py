@@ -111,7 +111,7 @@ class Scatter:
             across |= {"range": [values[0] - gap / 2, values[1] + gap / 2]}
         return {
             "xaxis": across,
-            "yaxis": log_axis(labels["time"], low, high)
+            "yaxis": log_axis(labels["time"], low, high * (high / low) ** 0.04)
             if self.log
             else axis(labels["time"], range=[low - room, high + room]),
             "uirevision": f"{title} {labels['time']} {self.log} {len(self.points)} {low} {high}",

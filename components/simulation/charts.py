@@ -87,9 +87,7 @@ def draw_efficiency(result: Result, look: Look) -> go.Figure:
             zip(facets.titles, large[list(TESTS)].to_numpy(), strict=True)
         )
     ]
-    across = axis(
-        "Efficiency against the best", range=[0, 118], tickvals=[0, 50, 100], ticksuffix="%"
-    )
+    across = axis("Efficiency (% of the best)", range=[0, 124], tickvals=[0, 50, 100])
     return figure(bars, facets.layout(across, {"autorange": "reversed", "showgrid": False}))
 
 

@@ -1,0 +1,195 @@
+"""What a user reads: sentences, warnings and refusals."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from centilia.analysis.errors import InputError
+from centilia.analysis.examples.catalogue import find_example
+from centilia.analysis.intake.reader import table_from_frame
+from centilia.analysis.ranks.api import censored_association, censored_slope
+from centilia.analysis.ranks.commands import ANALYSES, ASSOCIATION, SCREEN, SLOPE, TREND
+from support.literal_ranks import simple_matrix
+
+ROLES = {"time": "days", "event": "dead", "covariate": "x"}
+
+
+def run(analysis, cells, **options):
+    table = table_from_frame(pd.DataFrame(cells))
+    return analysis.run(table, analysis.settings.parse({**ROLES, **options}))
+
+
+def on_example(analysis, name, **options):
+    example = find_example(name)
+    values = {**example.roles, **example.presets.get("association", {}), **options}
+    return analysis.run(table_from_frame(example.load()), analysis.settings.pick(values))
+
+
+def cohort(n=40, **changes):
+    generator = np.random.default_rng(0)
+    x = np.arange(n, dtype=float)
+    days = np.ceil(1_000 * 0.93**x * generator.lognormal(0, 0.3, n))
+    return {"days": days, "dead": (np.arange(n) % 5 > 0).astype(int), "x": x, **changes}
+
+
+class TestSentences:
+    def test_the_slope_of_age(self):
+        result = on_example(SLOPE, "stanford_1980")
+        assert result.sentence == "Each year of age shortens survival by 5.9% (1.9% to 9.9%)."
+        assert "'age' is taken to be in years." in result.notes
+        assert "Cycles among 2 slopes" in result.slopes.set_index("method")["remark"]["miller"]
+
+    def test_a_step_of_ten_compounds(self):
+        sentence = on_example(SLOPE, "stanford_1980", per=10).sentence
+        assert sentence == "Each 10 years of age shortens survival by 45% (18% to 65%)."
+
+    def test_an_interval_across_zero_says_so(self):
+        assert on_example(SLOPE, "stanford_1980", covariate="mismatch_score").sentence == (
+            "Each unit of mismatch_score shortens survival by 0.45% (from 53% shorter to 105% "
+            "longer). The data also fit no change at all."
+        )
+
+    def test_two_open_limits(self):
+        result = on_example(SLOPE, "five_points")
+        assert result.sentence.startswith(
+            "Each unit of x raises y by 0.25 (the data are too few to set either limit"
+        )
+        assert list(result.slopes.loc[0, ["lower", "upper"]]) == [-np.inf, np.inf]
+
+    def test_a_group_without_events_gives_a_bound_and_no_estimate(self):
+        days, dead = [*range(1, 11), *[40] * 10], [1] * 10 + [0] * 10
+        result = run(SLOPE, {"days": days, "dead": dead, "x": ["a"] * 10 + ["b"] * 10})
+        slope, lower, upper = result.slopes.loc[0, ["slope", "lower", "upper"]]
+        assert np.isnan(slope)
+        # With four of group a still surely the shorter, z is 2.16; with three it is 1.82.
+        assert (lower, upper) == (approx(np.log10(40 / 4)), np.inf)
+        assert "no estimate" in result.sentence
+        assert "at least 900% longer, with no limit to how much longer" in result.sentence
+
+    def test_the_shift_between_left_censored_groups(self):
+        result = on_example(SLOPE, "groundwater_copper")
+        assert result.sentence.startswith("Copper is 50% higher with basin trough than with")
+        wells = result.points
+        signs = np.sign(wells["covariate"].to_numpy()[:, None] - wells["covariate"].to_numpy())
+        for ratio, side in ((1.49, 1), (1.51, -1)):
+            residuals = (wells["time"] / ratio ** wells["covariate"]).to_numpy()
+            scores = simple_matrix(-residuals, wells["event"].to_numpy())
+            assert np.sign(-np.sum(signs * scores)) == side
+
+    def test_two_coded_groups_are_read_out_for_their_whole_gap(self):
+        cells = {"days": [10, 20, 30, 40, 20, 40, 60, 80], "dead": 1, "x": [10] * 4 + [20] * 4}
+        result = run(SLOPE, cells)
+        assert result.sentence.startswith("Survival is 100% longer with x = 20 than with x = 10")
+        assert result.slopes["slope"][0] == approx(np.log10(2) / 10)
+
+    def test_a_date_is_read_out_by_the_year_and_calls_for_the_conditional_test(self):
+        slope = on_example(SLOPE, "stanford_1973", covariate="accepted")
+        assert slope.sentence.startswith("Each calendar year of accepted lengthens survival")
+        by_day = on_example(SLOPE, "stanford_1973", covariate="acceptance_day")
+        assert slope.slopes["slope"][0] == approx(365.2425 * by_day.slopes["slope"][0])
+        test = on_example(ASSOCIATION, "stanford_1973", covariate="accepted")
+        assert "later patients are followed for less time" in test.warnings[0]
+
+    def test_a_time_of_zero_on_the_log_scale(self):
+        result = on_example(SLOPE, "stanford_1973")
+        assert any("0 is taken as 0.5" in note for note in result.notes)
+
+    def test_the_direction_of_a_trend(self):
+        assert run(ASSOCIATION, cohort()).sentence.startswith("Survival tends to be shorter with")
+        assert "survival falls with x" in run(SCREEN, cohort()).sentence
+        assert " falls with x: " in run(TREND, cohort(dead=1)).sentence
+
+
+@pytest.mark.parametrize("analysis", ANALYSES, ids=lambda analysis: analysis.name)
+class TestEveryCommand:
+    @pytest.mark.parametrize(
+        ("cells", "options", "words"),
+        [
+            (cohort(dead=0), {}, "None of the 40 rows in use has an event"),
+            (cohort(x=3), {}, "same for all 40 patients|No column can be tested"),
+            (cohort(days=5, dead=1), {"covariates": "x"}, "same time|tied|in every group"),
+            ({"days": [1, 2], "dead": 1, "x": [1, 2]}, {}, "a trend needs three"),
+            (cohort(start=0), {"entry": "start"}, "cannot allow for late entry"),
+        ],
+    )
+    def test_refuses_clearly(self, analysis, cells, options, words):
+        own = {k: v for k, v in options.items() if k in analysis.settings.names()}
+        with pytest.raises(InputError, match=words):
+            run(analysis, cells, **own)
+
+    def test_its_settings_as_used_reproduce_it(self, analysis):
+        table = table_from_frame(pd.DataFrame(cohort()))
+        first = analysis.run(table, analysis.settings.parse(ROLES))
+        again = analysis.run(
+            table_from_frame(table.frame), analysis.settings.parse(first.settings.to_json())
+        )
+        assert all(frame.equals(again.tables[name]) for name, frame in first.tables.items())
+        assert analysis.methods(first).endswith(".")
+
+
+def test_three_patients():
+    test = censored_association([1, 2, 4], None, [1, 2, 3])
+    assert list(test.tests.loc[0, ["s", "r", "p_permutation"]]) == approx([6, 1, 1 / 3])
+    assert "p = 0.33" in test.sentence
+    slope = censored_slope([1, 2, 4], None, [1, 2, 3], scale="linear")
+    assert list(slope.slopes.loc[0, ["slope", "lower", "upper"]]) == [1.5, -np.inf, np.inf]
+
+
+def test_a_censored_covariate_is_tested_but_has_no_slope():
+    cells = cohort(seen=["yes", "no", "yes", "yes"] * 10)
+    wanted = simple_matrix(cells["x"], np.arange(40) % 4 != 1) * simple_matrix(
+        cells["days"], cells["dead"] == 1
+    )
+    assert run(ASSOCIATION, cells, covariate_event="seen").tests["s"][0] == wanted.sum()
+    assert run(SCREEN, cells, covariate_event="seen").tests["s"][0] == wanted.sum()
+    for analysis in (SLOPE, TREND):
+        with pytest.raises(InputError, match="some are censored"):
+            run(analysis, cells, covariate_event="seen")
+
+
+def test_three_labels_have_no_order_but_in_the_trend_of_shares():
+    cells = cohort(39, x=np.repeat(["I", "II", "III"], 13), dead=1)
+    with pytest.raises(InputError, match="labels have no order"):
+        run(ASSOCIATION, cells)
+    assert "The groups are taken in the order I, II and III." in run(TREND, cells).notes
+
+
+def test_the_screen_goes_on_past_a_column_that_it_cannot_test():
+    result = run(SCREEN, cohort(flat=1), covariates="flat,x")
+    assert list(result.summary["covariate"]) == ["x"]
+    assert "'flat' is not tested" in result.warnings[0]
+
+
+def test_shares_above_a_value_with_detection_limits():
+    # Below 2 is known to be under 3; below 5 could be on either side.
+    days = [2, 1, 4, 3, 1, 5, 4, 6, 7, 1, 8]
+    dead = [0, 1, 1, 1, 1, 0, 1, 1, 1, 1, 1]
+    cells = {"days": days, "dead": dead, "x": [0] * 5 + [1] * 6}
+    groups = run(TREND, cells, censoring="left", horizon=3).groups
+    assert groups[["beyond", "known", "unknown"]].to_numpy().tolist() == [[1, 5, 0], [4, 5, 1]]
+    assert groups["kaplan_meier"][0] == approx(0.2)
+
+
+def test_ties_that_leave_the_interval_no_width_are_flagged():
+    result = censored_slope(np.arange(300) % 2 + 1, None, np.arange(300) % 7)
+    assert "has no width" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: censored_slope([1, 2, 3], [1, 2, 1], [1, 2, 3]), "neither 0 nor 1"),
+        (lambda: censored_slope([1, 2, 3], None, [1, 2]), "2 values for 3"),
+        (lambda: censored_slope([-1, 2, 3], None, [1, 2, 3], censoring="left"), "linear scale"),
+        (lambda: censored_slope(range(20), None, range(20), interval="exact"), "up to 8"),
+        (
+            lambda: censored_association(range(9_000), None, range(9_000), permutations=99_999),
+            "too long",
+        ),
+        (lambda: censored_association([1, 2, 9], [0, 0, 1], [1, 2, 3]), "No two patients"),
+    ],
+)
+def test_bad_arrays_are_refused(call, words):
+    with pytest.raises(InputError, match=words):
+        call()
