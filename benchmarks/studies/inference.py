@@ -17,7 +17,7 @@ import numpy as np
 
 from centilia.analysis.arrays import Floats
 
-from .inference_trials import TRUTHS, band_trial, bandwidth_trial, test_trial
+from .inference_trials import TRUTHS, band_trial, bandwidth_trial, p_value_trial
 
 KEPT = Path(__file__).parents[2] / ".scratch" / "inference-study"
 CENSORING = (0.2, 0.5)
@@ -38,7 +38,7 @@ class Part:
 
 
 def _test(table: str, title: str, samples: int, **how: object) -> Part:
-    return Part(table, title, partial(test_trial, **how), samples)  # type: ignore[arg-type]
+    return Part(table, title, partial(p_value_trial, **how), samples)  # type: ignore[arg-type]
 
 
 def _band(form: str, truth: str, size: int = 300) -> Part:

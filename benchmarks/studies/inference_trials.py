@@ -63,7 +63,7 @@ def settings_for(
     return with_hv(EffectSettings.parse(values | more), prepared)
 
 
-def test_trial(
+def p_value_trial(
     generator: np.random.Generator,
     censored: float,
     *,

@@ -16,10 +16,11 @@ from .design import Batch, Design
 from .drawing import draw_from_model, model_source, shuffle_within, until_fitted
 from .envelope import global_envelope
 from .models import Fits, Lattice, Model, fit
+from .ruler import read_shares, read_times, rulers
 
 Scheme = Literal["covariate", "labels", "model"]
 
-_SHOWN_RESAMPLES = 20
+_SHOWN_RESAMPLES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,11 +89,12 @@ def compare(
         under_null, payload, resamples, seed=seed, stream=stream, label=label, chunk_size=size
     )
 
-    departure = _departures(richer, null)[0]
+    ruler = rulers(design.y[None], design.event[None])
+    departure = _departures(richer, null, ruler)[0]
     by_percentile = np.moveaxis(draws["departures"], -1, 1).reshape(resamples, len(design.p), -1)
     envelope = global_envelope(departure.reshape(-1, len(design.p)).T, by_percentile, level)
     lower, upper = (limit.T.reshape(departure.shape) for limit in (envelope.lower, envelope.upper))
-    expected = null.percentiles[0]
+    centre = read_shares(ruler, null.percentiles.reshape(1, -1)).reshape(departure.shape)
     return Outcome(
         richer_likelihood=float(richer.likelihood[0]),
         null_likelihood=float(null.likelihood[0]),
@@ -101,11 +103,11 @@ def compare(
         percentile_p_values=envelope.p_values,
         family_p_values=envelope.family_p_values,
         observed=richer.percentiles[0],
-        expected=expected,
-        lower=expected + lower,
-        upper=expected + upper,
+        expected=null.percentiles[0],
+        lower=read_times(ruler[0], centre + lower),
+        upper=read_times(ruler[0], centre + upper),
         outside=(departure < lower) | (departure > upper),
-        chance=expected + draws["departures"][:_SHOWN_RESAMPLES],
+        chance=read_times(ruler[0], centre + draws["departures"][:_SHOWN_RESAMPLES]),
     )
 
 
@@ -122,7 +124,8 @@ def under_null(payload: Payload, generator: np.random.Generator, count: int) -> 
             null = Fits(payload["null_likelihood"], payload["null_percentiles"])
         richer = fit(design, lattice, batch, Model(*payload["richer"]))
         gain = richer.likelihood - null.likelihood
-        return np.isfinite(gain), {"gain": gain, "departures": _departures(richer, null)}
+        departures = _departures(richer, null, rulers(design.y[batch.when], batch.event))
+        return np.isfinite(gain), {"gain": gain, "departures": departures}
 
     return until_fitted(attempt, count)
 
@@ -145,9 +148,13 @@ def _shuffle(design: Design, payload: Payload, generator: np.random.Generator, c
     return replace(design.observed(count), who=others)
 
 
-def _departures(richer: Fits, null: Fits) -> Floats:
+def _departures(richer: Fits, null: Fits, ruler: Floats) -> Floats:
     """A percentile that the richer model does not reach lies above any that it does."""
+    shape = richer.percentiles.shape
     reached = np.where(np.isnan(richer.percentiles), np.inf, richer.percentiles)
-    difference = reached - null.percentiles
+    own, expected = (
+        read_shares(ruler, np.broadcast_to(curves, shape).reshape(len(ruler), -1).copy())
+        for curves in (reached, null.percentiles)
+    )
     # Curves that are equal but for rounding must tie, or the rounding would be ranked.
-    return np.where(np.abs(difference) < 1e-12 * np.abs(null.percentiles), 0.0, difference)
+    return np.round(own - expected, 10).reshape(shape)

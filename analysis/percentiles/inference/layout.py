@@ -1,12 +1,14 @@
-"""From the prepared patients and the settings to a design."""
+"""From the prepared patients and the settings to a design, and from its curves to a table."""
 
+from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
+import pandas as pd
 
 from ...arrays import Bools, Floats
 from ...errors import InputError
-from ..cohort import to_scale
+from ..cohort import from_scale, to_scale
 from ..prepared import Prepared, filled
 from ..settings import PercentileSettings
 from ..starting_values import starting_h1
@@ -63,6 +65,23 @@ def design_of(
     if isinstance(settings, ResampledSettings):
         _require_room(design, settings.resamples)
     return design
+
+
+def curve_table(
+    design: Design, groups: Sequence[str | None], settings: PercentileSettings, **curves: Floats
+) -> pd.DataFrame:
+    """Curves on the design's scale, by group, covariate value and percentile, as times."""
+    points, percentiles = design.at.shape[1], len(design.p)
+    columns = {
+        "group": np.repeat(np.array(groups, object), points * percentiles),
+        "percentile": np.tile(np.repeat(settings.percentiles, points), design.groups),
+        "covariate": np.tile(design.at, percentiles).ravel(),
+    }
+    times = {
+        name: from_scale(np.moveaxis(values, -1, 1).ravel(), settings.scale).clip(min=0)
+        for name, values in curves.items()
+    }
+    return pd.DataFrame({**columns, **times})
 
 
 def refuse_adjustment(settings: PercentileSettings) -> None:

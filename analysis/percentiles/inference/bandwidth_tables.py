@@ -1,0 +1,76 @@
+"""`centilia bandwidth`: the suggested h1, and the criterion that it came from."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ...result import Result
+from ...wording import count_of, format_number, ordinal
+from ..prepared import Prepared, filled
+from ..settings import PercentileSettings
+from ..starting_values import starting_percentiles
+from .bandwidth import Choice, cross_validate, simulate_from_ph
+from .layout import design_of, rounding_notes
+from .models import Model
+from .settings import BandwidthSettings
+
+
+def curve_settings(settings: BandwidthSettings) -> PercentileSettings:
+    shared = settings.names() & PercentileSettings.names()
+    return PercentileSettings.parse({k: v for k, v in settings.to_json().items() if k in shared})
+
+
+def bandwidth_of(prepared: Prepared, settings: BandwidthSettings) -> Result:
+    percentile = min(50.0, max(starting_percentiles(prepared.reach)))
+    curves = curve_settings(settings).model_copy(update={"percentiles": (percentile,)})
+    grouped = settings.structure != "same"
+    design = design_of(prepared, filled(curves, prepared), grouped=grouped).with_rounded_times()
+    if settings.criterion == "cv":
+        found = cross_validate(design)
+    else:
+        model = Model("ph", settings.structure)
+        found = simulate_from_ph(design, model, resamples=settings.simulations, seed=settings.seed)
+    h1, name = float(f"{found.h1:.2g}"), prepared.labels["name"]
+    how = {"cv": "Leaving one patient out at a time", "ph": "Simulating from the Cox model"}
+    sentence = f"{how[settings.criterion]} suggests smoothing across {name} with h1 = {h1:g}."
+    if found.h1 > 1.5 * design.z.std():
+        sentence += f" That is so wide that the curves hardly change with {name}."
+    tables = {
+        "choice": pd.DataFrame({"h1": [h1], "starting_h1": [prepared.h1]}),
+        "criterion": pd.DataFrame({"h1": found.candidates, "loss": found.loss}),
+    }
+    notes = (*prepared.notes, *_notes(found, settings, percentile), *rounding_notes(prepared))
+    warnings = (*prepared.warnings, *_doubts(found, settings))
+    return Result(settings, tables, sentence, notes, warnings, prepared.labels)
+
+
+def _notes(found: Choice, settings: BandwidthSettings, percentile: float) -> Iterator[str]:
+    if settings.criterion == "cv":
+        yield (
+            "The loss is minus the log likelihood of each patient under the curves of the others. "
+            "Its lowest point is noisy, so the suggestion averages the values that do nearly as "
+            "well."
+        )
+        return
+    yield (
+        f"The loss is the mean squared distance between the smooth and the Cox model's "
+        f"{ordinal(percentile)} percentile, in {count_of(settings.simulations, 'sample')} drawn "
+        "from that model."
+    )
+    if percentile != 50:
+        yield "Too few patients had the event to use the median, as Wright does."
+    if found.redrawn:
+        yield f"{count_of(found.redrawn, 'sample')} had no event and were drawn again."
+
+
+def _doubts(found: Choice, settings: BandwidthSettings) -> Iterator[str]:
+    if settings.criterion == "ph":
+        yield (
+            "This criterion takes the straight-line Cox model for the truth, so it smooths real "
+            "bends away: on a simulated U shape its error was several times the best. "
+            "Cross-validation assumes no model."
+        )
+    if np.nanargmin(found.loss) == 0 and found.loss[1] - found.loss[0] > 1e-6 * abs(found.loss[0]):
+        narrowest = format_number(found.candidates[0], 2)
+        yield f"The loss is still falling at the narrowest h1 that was tried, {narrowest}."

@@ -1,0 +1,218 @@
+"""`centilia effect`: the tests as tidy tables, with what must be known to read them."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ...result import Result
+from ...wording import count_of, format_number, list_of, ordinal, p_phrase
+from ..fits import METHOD_NAMES
+from ..prepared import Prepared
+from .answers import QUESTIONS, answer
+from .comparison import Outcome
+from .ladder import Rung, censoring_p_value, rung_of, wright_band
+from .layout import curve_table, refuse_adjustment, rounding_notes, with_hv
+from .likelihood_tables import group_likelihoods, model_likelihoods
+from .settings import GROUP_TESTS, LADDER, EffectSettings, Test
+
+# The resampled curves are for the picture, which has no room for them beside more groups.
+_MOST_GROUPS_WITH_DRAWS = 3
+
+
+def effect_of(prepared: Prepared, settings: EffectSettings) -> Result:
+    refuse_adjustment(settings)
+    settings = with_hv(settings, prepared).model_copy(update={"test": _tests(prepared, settings)})
+    rungs = {test: rung_of(test, prepared, settings) for test in settings.test}
+    outcomes: dict[Test, Outcome] = {}
+    faults: dict[Test, InputError] = {}
+    for test, rung in rungs.items():
+        try:
+            outcomes[test] = rung.run(settings, QUESTIONS[test].format(**prepared.labels))
+        except InputError as fault:
+            faults[test] = fault
+    if not outcomes:
+        raise next(iter(faults.values()))
+
+    tests = pd.DataFrame(
+        _test_row(rung, outcomes.get(test) or faults[test], prepared, settings)
+        for test, rung in rungs.items()
+    )
+    tables = {
+        "likelihood": model_likelihoods(prepared, settings),
+        "tests": tests,
+        "percentile_tests": _percentile_tests(outcomes, settings),
+    }
+    if len(prepared.groups) > 1:
+        tables["group_likelihoods"] = group_likelihoods(prepared, settings)
+    if "sph" in outcomes:
+        lower, upper = wright_band(rungs["sph"].design, settings)
+        sph = outcomes["sph"].null_likelihood
+        row = {"lower": lower, "upper": upper, "sph": sph, "inside": lower <= sph <= upper}
+        tables["sph_band"] = pd.DataFrame([row])
+    tables |= _pictures(rungs, outcomes, prepared, settings)
+    ran = [rungs[test] for test in outcomes]
+    return Result(
+        settings,
+        tables,
+        " ".join(tests["question"] + " " + tests["answer"]),
+        notes=(*prepared.notes, *_notes(ran, outcomes, prepared, settings)),
+        warnings=(*prepared.warnings, *_doubts(ran, outcomes, prepared, settings)),
+        labels=prepared.labels,
+    )
+
+
+def _tests(prepared: Prepared, settings: EffectSettings) -> tuple[Test, ...]:
+    grouped = len(prepared.groups) > 1
+    if not grouped and set(settings.test) & set(GROUP_TESTS):
+        raise InputError(
+            "The tests 'groups' and 'parallel' need two or more groups.",
+            "Choose a column that divides the patients in use.",
+            setting="group",
+        )
+    wanted = settings.test or (*LADDER, *(GROUP_TESTS if grouped else ()))
+    return tuple(test for test in (*LADDER, *GROUP_TESTS) if test in wanted)
+
+
+def _test_row(
+    rung: Rung, found: Outcome | InputError, prepared: Prepared, settings: EffectSettings
+) -> dict[str, object]:
+    row = {"test": rung.test, "question": QUESTIONS[rung.test].format(**prepared.labels)}
+    form = {"model": rung.comparison.richer.form}
+    if isinstance(found, InputError):
+        blank = {"statistic": np.nan, "p_value": np.nan, "redrawn": np.nan}
+        return {**row, **blank, "answer": f"This cannot be tested. {found.problem}", **form}
+    return {
+        **row,
+        # Under shuffling the plain curve's likelihood never changes, so Wright leaves it out.
+        "statistic": found.richer_likelihood - found.null_likelihood * (rung.test != "no-effect"),
+        "p_value": found.p_value,
+        "redrawn": found.redrawn,
+        "answer": answer(rung.test, found, settings, prepared.labels),
+        **form,
+    }
+
+
+def _percentile_tests(outcomes: Mapping[Test, Outcome], settings: EffectSettings) -> pd.DataFrame:
+    frames = [
+        pd.DataFrame(
+            {
+                "test": test,
+                "percentile": settings.percentiles,
+                "p_value": found.percentile_p_values,
+                "family_p_value": found.family_p_values,
+            }
+        )
+        for test, found in outcomes.items()
+    ]
+    return pd.concat(frames, ignore_index=True)
+
+
+def _pictures(
+    rungs: Mapping[Test, Rung],
+    outcomes: Mapping[Test, Outcome],
+    prepared: Prepared,
+    settings: EffectSettings,
+) -> dict[str, pd.DataFrame]:
+    envelopes, draws = [], []
+    for test, found in outcomes.items():
+        design = rungs[test].design
+        groups = prepared.groups if design.groups > 1 else (None,)
+        limits = {"expected": found.expected, "lower": found.lower, "upper": found.upper}
+        frame = curve_table(design, groups, settings, observed=found.observed, **limits)
+        outside = np.moveaxis(found.outside, -1, 1).ravel()
+        side = np.where(frame["observed"] < frame["expected"], "below", "above")
+        envelopes.append(frame.assign(test=test, outside=np.where(outside, side, "")))
+        if design.groups <= _MOST_GROUPS_WITH_DRAWS:
+            draws += [
+                curve_table(design, groups, settings, time=curves).assign(test=test, draw=draw)
+                for draw, curves in enumerate(found.chance, 1)
+            ]
+    envelope = _test_first(pd.concat(envelopes, ignore_index=True))
+    tables = {"stretches": _stretches(envelope), "envelopes": envelope}
+    if draws:
+        tables["chance"] = _test_first(pd.concat(draws, ignore_index=True))
+    return tables
+
+
+def _stretches(envelope: pd.DataFrame) -> pd.DataFrame:
+    """The runs of the covariate on which a curve lies outside its envelope."""
+    keys = ["test", "group", "percentile", "outside"]
+    marks = envelope[keys].astype(str)
+    run = (marks != marks.shift()).any(axis=1).cumsum()
+    outside = envelope[envelope["outside"] != ""]
+    ends = {"start": ("covariate", "min"), "end": ("covariate", "max")}
+    runs = outside.groupby(run).agg(**{key: (key, "first") for key in keys}, **ends)
+    return runs.reset_index(drop=True)
+
+
+def _test_first(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame[["test", *frame.columns.drop("test")]]
+
+
+def _notes(
+    rungs: list[Rung],
+    outcomes: Mapping[Test, Outcome],
+    prepared: Prepared,
+    settings: EffectSettings,
+) -> Iterator[str]:
+    name, group = prepared.labels["name"], prepared.labels["group"]
+    yield (
+        f"Each test took {settings.resamples:,} resamples, so no p-value is below "
+        f"{format_number(1 / (settings.resamples + 1), 2)}. They hold for h1 = {settings.h1:g}, "
+        f"hv = {settings.hv:g} and span {settings.span:g} if these were not chosen for the result."
+    )
+    yield (
+        "A test that finds nothing has not shown that nothing is there. An answer draws on two "
+        "tests, overall and by percentile, so false alarms can be up to twice as common."
+    )
+    for rung in rungs:
+        found, blocks = outcomes[rung.test], rung.comparison.blocks
+        if found.redrawn:
+            count = count_of(found.redrawn, "resample")
+            yield f"For the test '{rung.test}', {count} could not be fitted and were drawn again."
+        if rung.test in GROUP_TESTS:
+            form = METHOD_NAMES[rung.comparison.richer.form]
+            yield f"The test '{rung.test}' compares {form} curves."
+        if blocks is not None and blocks.any():
+            yield (
+                f"The groups differ in {name}, so their labels were shuffled only among patients "
+                f"of like {name}. Where the groups do not overlap, they cannot be compared."
+            )
+    if any(rung.test in LADDER for rung in rungs) and len(prepared.groups) > 1:
+        how = {
+            "same": f"pool the groups of {group}",
+            "parallel": f"are made within the groups of {group}, with parallel Cox models",
+            "different": f"are made within the groups of {group}",
+        }
+        yield f"The questions about {name} and the Cox models {how[settings.structure]}."
+    blank = np.isnan([found.percentile_p_values for found in outcomes.values()]).any(axis=0)
+    if blank.any():
+        which = list_of([ordinal(p) for p in np.array(settings.percentiles)[blank]])
+        yield f"A percentile that the simpler model never reaches has no test: here, the {which}."
+    yield from rounding_notes(prepared)
+
+
+def _doubts(
+    rungs: list[Rung],
+    outcomes: Mapping[Test, Outcome],
+    prepared: Prepared,
+    settings: EffectSettings,
+) -> Iterator[str]:
+    for rung in rungs:
+        if (p := censoring_p_value(rung)) < 0.05:
+            column = prepared.labels["name" if rung.test == "no-effect" else "group"]
+            question = QUESTIONS[rung.test].format(**prepared.labels)
+            yield (
+                f"How long patients were followed depends on {column} ({p_phrase(p)}). "
+                f"Shuffling assumes that it does not, so the p-value for '{question}' may be too "
+                "small."
+            )
+        if outcomes[rung.test].redrawn > settings.resamples / 10:
+            yield (
+                f"There are so few events that many resamples for the test '{rung.test}' could "
+                "not be fitted. Its p-value is rough."
+            )
+    if 1 / (settings.resamples + 1) > 1 - settings.level + 1e-12:
+        yield f"{settings.resamples:,} resamples are too few for any test to reject at this level."

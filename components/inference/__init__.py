@@ -1,0 +1,1 @@
+"""The views of the tests, the bands and the choice of bandwidth."""
