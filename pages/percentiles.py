@@ -29,6 +29,7 @@ from ..components.page import Context, Page, Tab
 from ..components.panel import panel
 from ..components.percentiles.sliders import H2, SPAN, focus_range, h1_range
 from ..components.percentiles.views import CURVES, SURVIVOR
+from . import percentile_inference
 
 _METHODS = {"smooth": "Smooth", "ph": "PH", "sph": "SPH", "padgett": "Padgett", "beran": "Beran"}
 _STRUCTURES = {"same": "Same", "parallel": "Parallel", "different": "Different"}
@@ -68,7 +69,7 @@ def defaults(context: Context) -> Mapping[str, Any]:
         context.values.get("group") and context.values.get("structure") == "parallel"
     ):
         values["method"] = ["ph", "sph"]
-    return values
+    return {**percentile_inference.defaults(context), **values}
 
 
 def controls(context: Context) -> list[Component | None]:
@@ -169,7 +170,7 @@ PAGE = Page(
     title="Percentile curves",
     question="How does survival change along this measurement, and is that real?",
     controls=controls,
-    tabs=[Tab("curves", "Curves", _charts, _chart_controls)],
+    tabs=[Tab("curves", "Curves", _charts, _chart_controls), *percentile_inference.TABS],
     examples=[
         "stanford_1980",
         "stanford_1974",
@@ -185,5 +186,6 @@ PAGE = Page(
         "structure": [],
         "adjust": [],
         "arrange": [],
+        **percentile_inference.REBUILDS,
     },
 )
