@@ -19,22 +19,26 @@ class Shape:
 
     Attributes:
         valued: the columns that mostly hold numbers or dates.
-        used: how many columns hold anything.
+        filled: the columns that hold anything.
     """
 
     valued: tuple[int, ...]
-    used: int
+    filled: tuple[int, ...]
+
+    @property
+    def used(self) -> int:
+        return len(self.filled)
 
     @classmethod
     def of(cls, rows: list[Row]) -> "Shape":
         body = [row for row in rows if not is_comment(row) and any(map(is_value, row))][-40:]
-        valued, used = [], 0
+        valued, used = [], []
         for at, cells in enumerate(zip(*(body or rows), strict=True)):
             filled = [cell for cell in cells if not is_missing(cell, among_values=True)]
-            used += any(cells)
+            used += [at] if any(cells) else []
             if 2 * sum(map(is_value, filled)) > len(filled):
                 valued.append(at)
-        return cls(tuple(valued), used)
+        return cls(tuple(valued), tuple(used))
 
     def count(self, row: Row) -> tuple[int, int]:
         """The values and the words that a row has where values belong."""
@@ -109,13 +113,17 @@ def _names_row(rows: list[Row], shape: Shape) -> int | None:
     for at, row in enumerate(rows[:end]):
         values, words = shape.count(row)
         if any(row) and (words >= max(values, 1) or not shape.valued):
-            sizes[at] = len(set(row) - {""})
+            sizes[at] = len({row[column] for column in shape.filled} - {""})
     enough = min(shape.used, max(2, shape.used / 3))
     plain = {at: size for at, size in sizes.items() if not is_comment(rows[at]) and size >= enough}
     if plain:
-        # A sentence above the table may have been split at its commas.
-        tidy = {at: size - _is_sentence(rows[at]) for at, size in plain.items()}
-        filled = {at: sum(map(bool, rows[at])) for at in plain}
+        # A title may have been split at its commas. A blank line then often sets it apart.
+        gap = max((at for at in range(max(plain)) if not any(rows[at])), default=-1)
+        near = {at: size for at, size in plain.items() if at > gap}
+        if shape.valued and max(near.values()) >= 0.8 * max(plain.values()):
+            plain = plain if _is_units(rows[min(near)], shape) else near
+        tidy = {at: size - _is_sentence(rows[at], shape) for at, size in plain.items()}
+        filled = {at: sum(bool(rows[at][column]) for column in shape.filled) for at in plain}
         best = max(tidy, key=lambda at: tidy[at])
         return next(
             at for at in plain if at == best or (filled[at] > filled[best] and tidy[at] >= enough)
@@ -127,8 +135,8 @@ def _names_row(rows: list[Row], shape: Shape) -> int | None:
     return max(sizes, key=lambda at: sizes[at]) if sizes and max(sizes.values()) > 1 else None
 
 
-def _is_sentence(row: Row) -> bool:
-    return row[0].endswith(":") or len(row[0].split()) > 5
+def _is_sentence(row: Row, shape: Shape) -> bool:
+    return row[0].endswith(":") or len(row[0].split()) > 5 or any(row[shape.filled[-1] + 1 :])
 
 
 def _numbered_names(row: Row, below: list[Row], shape: Shape) -> bool:
@@ -142,13 +150,16 @@ def _is_units(row: Row, shape: Shape) -> bool:
     units = sum(is_unit(cell) or bool(typed_unit(cell)) for cell in bare)
     bracketed = sum(cell[0] in "([" for cell in cells)
     values, words = shape.count(row)
-    return words > 0 and not values and (3 * units >= len(cells) or bracketed == len(cells))
+    return words > 0 and not values and (2 * units >= len(cells) or bracketed == len(cells))
 
 
 def _is_more_header(row: Row, shape: Shape) -> bool:
     values, words = shape.count(row)
     only_there = sum(map(bool, row)) == words
-    rule = any(row) and all(re.fullmatch(r"[-=_:+ ]{3,}|", cell) for cell in row)
+    rule = any(row) and all(re.fullmatch(r"[-–=_ ]*|[-:+]{3,}", cell) for cell in row)
+    # A patient who is "lost" in every column, under an id.
+    if len({row[at] for at in shape.valued}) == 1 and re.search("[0-9]", row[0]):
+        return False
     return rule or (
         words > 4 * values
         and (2 * words >= len(shape.valued) or only_there)

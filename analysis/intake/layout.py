@@ -50,9 +50,10 @@ def find_body(grid: Grid, settings: ReadSettings, account: Account) -> Body:
         kept &= grid.lines <= settings.last_line
     else:
         _drop_footer(grid, kept, shape, account)
-    _drop_interruptions(
-        grid, kept, top[header.at] if header.at is not None else None, shape, account
-    )
+    insisted = kept & np.isin(grid.lines, [settings.first_line or 0, settings.last_line or 0])
+    kept &= ~insisted
+    _drop_interruptions(grid, kept, None if header.at is None else top[header.at], shape, account)
+    kept |= insisted
     if not kept.any():
         problem = "The file has column names but no rows under them."
         raise InputError(problem, "Check that all of it was saved, and which lines are read.")
@@ -97,7 +98,9 @@ def _header(
             raise InputError(problem, "Choose an earlier line.", setting="header_line")
         header = find_header(top, shape, at)
     else:
-        header = find_header(_with_row_names(grid, top), shape)
+        # With commas, a cell too many in every row is more likely a decimal comma.
+        spaced = account.read.get("separator") in ("space", "tab")
+        header = find_header(_with_row_names(grid, top) if spaced else top, shape)
     if settings.first_line:
         first = int(np.searchsorted(grid.lines, settings.first_line))
         header.body = max(first, 0 if header.at is None else header.at + 1)

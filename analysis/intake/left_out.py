@@ -8,6 +8,7 @@ from ..arrays import Bools
 from ..table import Table
 from ..wording import count_of
 from .columns import kind_of, odd_cells
+from .names import label_of
 
 
 class Ledger:
@@ -26,7 +27,7 @@ class Ledger:
     def drop(self, faulty: ArrayLike, reason: str, values: pd.Series | None = None) -> None:
         new = self.kept & np.asarray(faulty, dtype=bool)
         if new.any():
-            shown = "" if values is None else values[new].astype(str).to_numpy()
+            shown = "" if values is None else values[new].map(label_of).to_numpy()
             rows = {"line": self._lines[new], "reason": reason, "value": shown}
             self._parts.append(pd.DataFrame(rows))
             self.kept = self.kept & ~new

@@ -5,6 +5,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+import numpy as np
+
 
 def fold(text: str) -> str:
     """Without case, accents or spare spaces."""
@@ -27,6 +29,13 @@ def words_of(name: str) -> list[str]:
 def number_label(value: float) -> str:
     """A number as a label: "7", not "7.0"."""
     return str(int(value)) if value.is_integer() and abs(value) < 1e16 else f"{value:.15g}"
+
+
+def label_of(value: object) -> str:
+    """Any cell as text."""
+    if isinstance(value, float | np.floating):
+        return number_label(float(value))
+    return str(value).removesuffix(" 00:00:00")
 
 
 def natural_key(label: str) -> list[tuple[int, float, str]]:

@@ -7,7 +7,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..wording import count_of
 from .follow_up import Key
-from .names import number_label
+from .names import label_of
 
 
 def merge_rows(cells: dict[Key, pd.Series], ids: pd.Series) -> dict[Key, pd.Series]:
@@ -54,6 +54,4 @@ def refuse_overlap(ids: pd.Series, entry: Floats, time: Floats) -> None:
 
 
 def _shown(column: pd.Series, row: int) -> str:
-    value = column.iloc[row]
-    text = number_label(value) if isinstance(value, float) else str(value)
-    return f"{text.removesuffix(' 00:00:00')} on line {column.index[row]}"
+    return f"{label_of(column.iloc[row])} on line {column.index[row]}"

@@ -26,7 +26,7 @@ from .files.markup import is_markup, read_markup
 from .files.typed import read_typed
 from .header import unique_names
 from .layout import find_body
-from .names import number_label
+from .names import label_of
 from .settings import Kind, ReadSettings
 
 _WORKBOOKS = ("xlsx", "xlsb", "xls", "ods")
@@ -114,7 +114,7 @@ def _add(typist: Typist, column: Column, values: pd.Series) -> None:
     if "value_labels" in column.facts and kind != "number":
         values = _labelled(column, values, typist.codes[column.name])
     if isinstance(values.dtype, pd.CategoricalDtype) and values.cat.ordered:
-        column.facts["levels"] = [_text(level) for level in values.cat.categories]
+        column.facts["levels"] = [label_of(level) for level in values.cat.categories]
     if values.dtype.kind == "M" and kind is None:
         moments = plausible(values.dt.tz_localize(None).to_numpy())
         if np.isnat(moments).sum() == values.isna().sum():
@@ -130,7 +130,7 @@ def _add(typist: Typist, column: Column, values: pd.Series) -> None:
         codes, distinct = pd.factorize(values)
     except TypeError:
         codes, distinct = pd.factorize(values.astype(str))
-    texts = pa.array([*map(_text, distinct), ""], pa.string())
+    texts = pa.array([*map(label_of, distinct), ""], pa.string())
     cells = pa.chunked_array([texts.take(np.where(codes < 0, len(distinct), codes))])
     return typist.add_text(column, cells, labels="codes" in column.facts)
 
@@ -138,7 +138,7 @@ def _add(typist: Typist, column: Column, values: pd.Series) -> None:
 def _labelled(column: Column, values: pd.Series, missing: list[str]) -> pd.Series:
     """The value labels in place of the codes, unless most values have none and so are amounts."""
     labels = column.facts.pop("value_labels")
-    present = {_text(value): value for value in sorted(values.dropna().unique())}
+    present = {label_of(value): value for value in sorted(values.dropna().unique())}
     present = {code: value for code, value in present.items() if code and code not in missing}
     if 2 * len(present.keys() & labels.keys()) <= len(present):
         if named := [f"{code} is '{labels[code]}'" for code in present if code in labels]:
@@ -158,10 +158,6 @@ def _labelled(column: Column, values: pd.Series, missing: list[str]) -> pd.Serie
         column.facts["codes"] = {word: float(value) for value, word in words.items()}
     column.facts["levels"] = list(words.values())
     return values.map(words)
-
-
-def _text(value: Any) -> str:
-    return number_label(float(value)) if isinstance(value, float | np.floating) else str(value)
 
 
 def _typist(names: Iterable[str], settings: ReadSettings, account: Account) -> Typist:

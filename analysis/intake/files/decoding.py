@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from itertools import islice
+from itertools import islice, pairwise
 
 from ...errors import InputError
 from ..account import Account
@@ -87,7 +87,7 @@ def _unmarked_utf16(start: bytes) -> str | None:
 def _guess(content: bytes) -> str:
     if content.isascii() or content.startswith(codecs.BOM_UTF8) or _decodes(content, "utf-8"):
         return "utf-8"
-    odd = re.finditer(rb"[\x80-\xff][^\r\n,;\t]{0,80}", content)
+    odd = re.finditer(rb"[a-z]?[\x80-\xff][^\r\n,;\t]{0,80}", content)
     sample = b" ".join(found[0] for found in islice(odd, 2000))
     high = len(re.findall(rb"[\x80-\xff]", sample))
     if sample.decode("utf-8", "replace").count("\ufffd") <= high / 3:
@@ -105,7 +105,12 @@ def _guess(content: bytes) -> str:
 
 def _fit(text: str) -> float:
     """The share of the odd characters that one language can account for, to the nearest fifth."""
-    odd = [letter for letter in text if not letter.isascii()]
+    # No word has a capital in its middle.
+    odd = [
+        "?" if before.islower() and letter.isupper() else letter
+        for before, letter in pairwise(f" {text}")
+        if not letter.isascii()
+    ]
     known = (alphabet + alphabet.upper() + _SYMBOLS for alphabet in _ALPHABETS)
     return round(5 * max(sum(letter in each for letter in odd) for each in known) / len(odd))
 
