@@ -62,7 +62,8 @@ def worker() -> None:
     workers = celery_workers(Store(config))
     from ..service.jobs.celery_workers import CeleryWorker
 
-    kernels.compile_kernels()  # before the fork, so that every process has them
+    if config.warm_up:
+        kernels.compile_kernels()  # before the fork, so that every process has them
     CeleryWorker(workers).serve()
 
 

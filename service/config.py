@@ -67,6 +67,7 @@ class Config(BaseModel):
     job_minutes: float = Field(120, gt=0)
     redis_url: SecretStr | None = None
 
+    warm_up: bool = True
     log_details: bool = False
 
     @classmethod

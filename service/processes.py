@@ -1,4 +1,4 @@
-"""Child processes that give way to the web process, and end when it does, however it ends."""
+"""Child processes that end when the web process does, however it ends."""
 
 import os
 import signal
@@ -20,30 +20,30 @@ def start_module(module: str, config: Config, *arguments: str) -> subprocess.Pop
     values = {name: getattr(config, name) for name in (*_NEEDED, "log_details")}
     settings = {variable_of(k): "" if v is None else str(v) for k, v in values.items()}
     inherited = {k: v for k, v in os.environ.items() if not k.startswith("CENTILIA_")}
-    process = subprocess.Popen(
+    return subprocess.Popen(
         [sys.executable, "-P", "-m", f"{__package__}.{module}", *arguments],
         stdin=subprocess.PIPE,
         env=inherited | SERIAL_BLAS | settings,
         creationflags=getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0),
     )
-    lower_priority(process.pid)
-    return process
 
 
-def stop_process(process: subprocess.Popen[bytes]) -> None:
+def stop_process(process: subprocess.Popen[bytes]) -> int:
+    """Gives its exit status, which is 1 after an uncaught exception."""
     if process.stdin:
         process.stdin.close()
     try:
-        process.wait(5)
+        return process.wait(8)
     except subprocess.TimeoutExpired:
         process.kill()
-        process.wait()
+        return process.wait()
 
 
-def lower_priority(process_id: int) -> None:
-    if hasattr(os, "setpriority"):
+def lower_priority() -> None:
+    """On Linux, this holds for the calling thread and for those that it starts afterwards."""
+    if hasattr(os, "nice"):
         with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, process_id, os.getpriority(os.PRIO_PROCESS, 0) + 10)
+            os.nice(10)
 
 
 def follow_parent(farewell: Callable[[], object] = lambda: None) -> None:

@@ -4,6 +4,7 @@ import hashlib
 import os
 import threading
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
@@ -72,8 +73,9 @@ class Service:
     def prepare(self) -> None:
         """Do in the background what the first slider and the first job would wait for."""
         self.keep_tidy()
-        load_in_background(self.config)
-        self.jobs.workers.start()
+        if self.config.warm_up:
+            load_in_background(self.config)
+            self.jobs.workers.start()
 
     def keep_tidy(self) -> None:
         if self._tidying.acquire(blocking=False):
@@ -130,6 +132,7 @@ def create_server(config: Config) -> Flask:
         return None
 
     server.after_request(_protect)
+    server.after_request(_hear_out)
     server.register_error_handler(HTTPException, _explain_refusal)
     server.register_error_handler(InputError, _explain_mistake)
     return server
@@ -184,6 +187,15 @@ def _protect(response: Response) -> Response:
         response.cache_control.private = True
     else:
         response.headers["Cache-Control"] = "no-store"
+    return response
+
+
+def _hear_out(response: Response) -> Response:
+    """Read the rest of a refused upload. A browser that is cut off never shows the reason."""
+    if request.content_length and response.status_code != 403:
+        with suppress(HTTPException, OSError):
+            while request.stream.read(2**20):
+                pass
     return response
 
 

@@ -99,7 +99,7 @@ class CeleryWorker:
         celery.task(name=_RUN_CHUNKS)(lambda *place: self._run_chunks(*place))
         signals.worker_process_init.connect(self._start_process)
         signals.worker_shutting_down.connect(self._announce_stop)
-        lower_priority(os.getpid())
+        lower_priority()
         options = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
         celery.worker_main(["worker", f"--concurrency={self._store.config.jobs}", *options])
 

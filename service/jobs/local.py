@@ -9,6 +9,7 @@ import subprocess
 import threading
 from pathlib import Path
 
+from ...analysis.errors import InputError
 from .. import files
 from ..config import Config
 from ..processes import start_module, stop_process
@@ -39,7 +40,7 @@ class LocalWorkers:
         self._fill(jobs + 1 if self._warm else jobs)
 
     def alive(self) -> bool:
-        return any(map(files.is_locked, slots(self._store.config)))
+        return True  # `wake` starts one, or says that it cannot
 
     def close(self) -> None:
         with self._lock:
@@ -51,9 +52,12 @@ class LocalWorkers:
 
     def _fill(self, wanted: int) -> None:
         with self._lock:
-            for slot, process in list(self._started.items()):
-                if process.poll() is not None:
-                    stop_process(self._started.pop(slot))
+            ended = [slot for slot, process in self._started.items() if process.poll() is not None]
+            if 1 in [stop_process(self._started.pop(slot)) for slot in ended]:
+                raise InputError(
+                    "The job worker met a fault, and the server's log says where.",
+                    "Try again, or tell whoever runs Centilia.",
+                )
             every = slots(self._store.config)
             free = [s for s in every if s not in self._started and not files.is_locked(s)]
             for slot in free[: max(0, wanted - (len(every) - len(free)))]:

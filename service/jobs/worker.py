@@ -14,7 +14,7 @@ from .. import files
 from ..config import Config
 from ..kernels import load_in_background
 from ..logs import start_logging
-from ..processes import follow_parent
+from ..processes import follow_parent, lower_priority
 from ..store import Store
 from ..threads import on_threads
 from ..upkeep import start_upkeep
@@ -60,6 +60,7 @@ def main(slot: Path, warm: bool) -> None:
         start_upkeep(store, threading.Event())
         if warm:
             load_in_background(config)
+        lower_priority()  # only now, so that a busy server does not hold up the start
         while True:
             if not worker.run_next():
                 time.sleep(_POLL_SECONDS)
