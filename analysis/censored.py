@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from .arrays import Bools, Floats, Ints
@@ -78,7 +79,7 @@ class Censored:
 
 def tie_rounding(times: Floats) -> Floats:
     """Give one value to times such as 0.1 + 0.2 and 0.3, as R survival's `timefix` does."""
-    distinct = np.unique(times)
+    distinct = np.sort(pd.unique(times))
     starts = np.concatenate([[True], np.diff(distinct) > _ROUNDING * np.abs(distinct[1:])])
     if starts.all():
         return times

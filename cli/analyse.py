@@ -54,7 +54,8 @@ def analyse(analysis: Analysis[Any], words: Sequence[str]) -> None:
 def open_table(file: str, read: ReadSettings) -> Table:
     if file.startswith("example:"):
         example = find_example(file.removeprefix("example:"))
-        return table_from_frame(example.load(), example.title)
+        table = table_from_frame(example.load(), example.title)
+        return replace(table, details={**table.details, "example": example.name})
     project, mark, name = file.partition(".centilia::")
     return _in_project(Path(f"{project}.centilia"), name) if mark else read_table(Path(file), read)
 

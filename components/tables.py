@@ -40,6 +40,7 @@ def readable(result: Result, shown: Shown, *, ids: bool = True) -> dict[str, Any
         return None
     headings = shown.headings or {name: name.replace("_", " ").capitalize() for name in frame}
     names = [name for name in headings if name in frame and (ids or name not in ID_COLUMNS)]
+    names = [name for name in names if not _all_empty(frame[name].head(MAX_SHOWN_ROWS))]
     rows = frame[names].head(MAX_SHOWN_ROWS).itertuples(index=False, name=None)
     return {
         "title": _labelled(shown.title, result),
@@ -71,6 +72,10 @@ def table_html(table: Mapping[str, Any]) -> str:
         + (f'<p class="hint">{cut}</p>' if table["count"] > len(table["rows"]) else "")
         + "</details>"
     )
+
+
+def _all_empty(cells: pd.Series) -> bool:
+    return all(isinstance(cell, str) and not cell for cell in cells)
 
 
 def _labelled(heading: str, result: Result) -> str:

@@ -1,9 +1,7 @@
 """JSON routes for the browser's scripts, with one way of answering a mistake."""
 
 import logging
-import traceback
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
@@ -57,7 +55,5 @@ def attachment(content: bytes, name: str) -> Response:
 
 
 def log_fault(fault: BaseException) -> None:
-    """Log where it happened but not its message, which can quote a patient's values."""
-    frames = traceback.extract_tb(fault.__traceback__)
-    trail = " > ".join(f"{Path(frame.filename).name}:{frame.lineno}" for frame in frames)
-    logging.getLogger("centilia").error("%s at %s", type(fault).__name__, trail)
+    """`service/logs.py` withholds the fault's message, which can quote a patient's values."""
+    logging.getLogger("centilia").error("A request failed.", exc_info=fault)

@@ -11,6 +11,7 @@ import pytest
 from PIL import Image
 from pptx import Presentation
 
+from centilia.analysis.errors import InputError
 from centilia.analysis.examples.catalogue import find_example
 from centilia.analysis.intake.reader import table_from_frame
 from centilia.components.drawing import Audience
@@ -18,8 +19,10 @@ from centilia.components.report.card import exported
 from centilia.components.report.html import report_html
 from centilia.components.view import find_view
 from centilia.pages.findings import finding_of
+from centilia.pages.state import work_of
 from centilia.service.report import read_report
 from centilia.service.web import service_of
+from centilia.service.work import compute
 from support.client import PAGES
 
 QUICK = {"resamples": 99, "samples": 40, "replicates": 40}
@@ -40,14 +43,14 @@ def workspace_of(web, client):
     return workspace
 
 
-def add_every_panel(client, page, current=None, **changed):
-    for panel in client.panels(page, current, **QUICK, **changed):
+def add_every_panel(client, workspace, page, current=None):
+    for panel in client.panels(page, current, **QUICK):
         view = find_view(panel["view"])
-        # A panel that waits for a choice has no result, and so no button to add it with.
-        if "mistake" not in client.post("view", **panel) and not (
-            view.background and page == "percentiles" and "group" in panel["view"]
-        ):
-            client.ask("report/add", **panel)
+        try:
+            compute(workspace, work_of(panel, view.analysis))
+        except InputError:
+            continue  # it waits for a choice, so it has no result to add
+        client.ask("report/add", **panel)
 
 
 def content(page):
@@ -55,9 +58,11 @@ def content(page):
 
 
 @pytest.mark.parametrize("page", PAGES)
-def test_each_card_s_command_gives_the_card_s_numbers(page, client, command, tmp_path, monkeypatch):
+def test_each_card_s_command_gives_the_card_s_numbers(
+    page, web, client, command, tmp_path, monkeypatch
+):
     monkeypatch.chdir(tmp_path)
-    add_every_panel(client, page)
+    add_every_panel(client, workspace_of(web, client), page)
     (tmp_path / "project.centilia").write_bytes(client.ask("project/save"))
     cards = command("report", "project.centilia")["cards"]
     assert cards
@@ -71,11 +76,12 @@ def test_each_card_s_command_gives_the_card_s_numbers(page, client, command, tmp
 def test_ids_are_in_no_export_unless_asked_for(page, web, client):
     example, workspace = find_example(FIRST_EXAMPLE[page]), workspace_of(web, client)
     frame, roles = example.load(), {**example.roles, **example.presets.get(page, {})}
-    frame[roles["id"]] = "SECRET" + frame[roles["id"]].astype(str)
-    roles["where"] = [f"{roles['id']}!={frame[roles['id']].iloc[-1]}"]
+    ids = frame.columns[0]
+    frame[ids] = "SECRET" + frame[ids].astype(str)
+    roles["where"] = [f"{ids}!={frame[ids].iloc[-1]}"]
     roles = {name: value for name, value in roles.items() if "example:" not in str(value)}
     key = workspace.add(table_from_frame(frame, "ward.csv"), roles=roles).key
-    add_every_panel(client, page, key)
+    add_every_panel(client, workspace, page, key)
     findings = [finding_of(workspace, card) for card in read_report(workspace).cards]
     assert {finding.source.name for finding in findings} == {"ward.csv"}
 
@@ -84,10 +90,10 @@ def test_ids_are_in_no_export_unless_asked_for(page, web, client):
         return json.dumps(content(report_html("", cards, Audience(**seen)).encode()))
 
     assert "SECRET" in export(patients=True, ids=True)
-    assert "SECRET" not in export(patients=True, ids=False)
+    assert not re.findall(".{0,80}SECRET", export(patients=True, ids=False))
     without = export(patients=False, ids=False)
-    assert "SECRET" not in without
-    assert '"patients": true' not in without
+    assert without.count("SECRET") == 0
+    assert without.count('"patients": true') == 0
 
 
 @pytest.fixture

@@ -31,12 +31,13 @@ _TRACES = """(plot) => plot._fullData.map((trace) => ({
 @contextmanager
 def chromium():
     """The system's Chromium if there is one, or else the one that Playwright installed."""
-    names = ("chromium", "chromium-browser", "google-chrome")
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
     expect.set_options(timeout=60_000)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
-            executable_path=path, args=["--disable-quic", "--enable-unsafe-swiftshader"]
+            executable_path=path,
+            args=["--disable-gpu", "--disable-quic", "--enable-unsafe-swiftshader"],
         )
         try:
             yield browser

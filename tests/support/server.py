@@ -28,6 +28,7 @@ class Server:
             **{name: value for name, value in os.environ.items() if "CENTILIA" not in name},
             "CENTILIA_DATA_DIR": str(self.folder / "data"),
             "CENTILIA_LOG_DETAILS": "1",
+            "CENTILIA_WARM_UP": "no",
             **environment,
         }
         self.url = f"http://127.0.0.1:{self.port}{environment.get('CENTILIA_URL_PREFIX', '/')}"
