@@ -103,7 +103,7 @@ def _payload(a: Scores, b: Scores) -> Payload:
 
 def _statistics(payload: Payload, pairings: Ints) -> Floats:
     names = ("a_rank", "a_upper", "a_lower", "b_rank", "b_upper", "b_lower")
-    arrays = [np.require(payload[name], requirements="CW") for name in names]
+    arrays = [np.require(payload[name], requirements=["C", "W"]) for name in names]
     return _sum_over_pairs(pairings, *arrays)
 
 

@@ -38,18 +38,23 @@ def covariate_of(size: int) -> Floats:
 def error_quantile(errors: str, share: Floats) -> Floats:
     """Each law has mean 0 and standard deviation 10."""
     if errors == "normal":
-        return np.asarray(SD * ndtri(share))
-    if errors == "double-exponential":
-        return -SD / np.sqrt(2) * np.sign(share - 0.5) * np.log(2 * np.minimum(share, 1 - share))
-    if errors == "exponential":
-        return -SD * (np.log1p(-share) + 1)
-    return np.asarray(SD * np.sqrt(3) * (2 * share - 1))
+        standard = ndtri(share)
+    elif errors == "double-exponential":
+        standard = np.sign(0.5 - share) * np.log(2 * np.minimum(share, 1 - share)) / np.sqrt(2)
+    elif errors == "exponential":
+        standard = -np.log1p(-share) - 1
+    else:
+        standard = np.sqrt(3) * (2 * share - 1)
+    return np.asarray(SD * standard)
 
 
 @dataclass(frozen=True)
 class LineDesign:
-    """Censoring is uniform about `limit` + 0.2x (`parallel`), has a density that rises
-    exponentially from 0 to `limit` (`trial`), or falls on `limit` (`fixed`)."""
+    """One kind of sample.
+
+    Censoring is uniform about `limit` + 0.2x (`parallel`), has a density that rises exponentially
+    from 0 to `limit` (`trial`), or falls on `limit` (`fixed`).
+    """
 
     errors: str
     pattern: str
@@ -88,5 +93,6 @@ class LineDesign:
         if self.pattern == "parallel":
             return np.clip((life - SLOPE * x - self.limit) / (2 * _HALF_WIDTH) + 0.5, 0, 1)
         if self.pattern == "trial":
-            return np.clip(np.expm1(_ENTRY_RATE * life) / np.expm1(_ENTRY_RATE * self.limit), 0, 1)
+            chance: Floats = np.expm1(_ENTRY_RATE * life) / np.expm1(_ENTRY_RATE * self.limit)
+            return np.clip(chance, 0, 1)
         return (life > self.limit).astype(np.float64)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, Self, get_args
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -78,8 +78,10 @@ ALTERNATIVES: dict[str, Alternative] = {
 
 @dataclass(frozen=True)
 class Trial:
-    """A trial's design. Both groups' censoring is uniform up to `reach`, has it as its mean, or
-    falls on it; infinite is no censoring."""
+    """A trial's design.
+
+    Censoring is uniform up to `reach`, has it as its mean, or falls on it. Infinite is none.
+    """
 
     alternative: str
     ratio: float
@@ -90,11 +92,11 @@ class Trial:
     @classmethod
     def censoring(
         cls, share: float, alternative: str, ratio: float, treated_share: float, pattern: str
-    ) -> Self:
+    ) -> "Trial":
         """The design in which this share of all patients is expected to be censored."""
         from scipy.optimize import brentq
 
-        def design(log_reach: float) -> Self:
+        def design(log_reach: float) -> "Trial":
             return cls(alternative, ratio, treated_share, pattern, float(np.exp(log_reach)))
 
         def excess(log_reach: float) -> float:

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx
 
 from centilia.analysis.errors import InputError
 from centilia.analysis.examples.catalogue import find_example
@@ -62,8 +61,8 @@ class TestSentences:
         result = run(SLOPE, {"days": days, "dead": dead, "x": ["a"] * 10 + ["b"] * 10})
         slope, lower, upper = result.slopes.loc[0, ["slope", "lower", "upper"]]
         assert np.isnan(slope)
-        # With four of group a still surely the shorter, z is 2.16; with three it is 1.82.
-        assert (lower, upper) == (approx(np.log10(40 / 4)), np.inf)
+        # With four of group a still surely the shorter, z is 2.11; with three it is 1.73.
+        assert (lower, upper) == (pytest.approx(np.log10(40 / 4)), np.inf)
         assert "no estimate" in result.sentence
         assert "at least 900% longer, with no limit to how much longer" in result.sentence
 
@@ -81,13 +80,13 @@ class TestSentences:
         cells = {"days": [10, 20, 30, 40, 20, 40, 60, 80], "dead": 1, "x": [10] * 4 + [20] * 4}
         result = run(SLOPE, cells)
         assert result.sentence.startswith("Survival is 100% longer with x = 20 than with x = 10")
-        assert result.slopes["slope"][0] == approx(np.log10(2) / 10)
+        assert result.slopes["slope"][0] == pytest.approx(np.log10(2) / 10)
 
     def test_a_date_is_read_out_by_the_year_and_calls_for_the_conditional_test(self):
         slope = on_example(SLOPE, "stanford_1973", covariate="accepted")
         assert slope.sentence.startswith("Each calendar year of accepted lengthens survival")
         by_day = on_example(SLOPE, "stanford_1973", covariate="acceptance_day")
-        assert slope.slopes["slope"][0] == approx(365.2425 * by_day.slopes["slope"][0])
+        assert slope.slopes["slope"][0] == pytest.approx(365.2425 * by_day.slopes["slope"][0])
         test = on_example(ASSOCIATION, "stanford_1973", covariate="accepted")
         assert "later patients are followed for less time" in test.warnings[0]
 
@@ -130,7 +129,7 @@ class TestEveryCommand:
 
 def test_three_patients():
     test = censored_association([1, 2, 4], None, [1, 2, 3])
-    assert list(test.tests.loc[0, ["s", "r", "p_permutation"]]) == approx([6, 1, 1 / 3])
+    assert list(test.tests.loc[0, ["s", "r", "p_permutation"]]) == pytest.approx([6, 1, 1 / 3])
     assert "p = 0.33" in test.sentence
     slope = censored_slope([1, 2, 4], None, [1, 2, 3], scale="linear")
     assert list(slope.slopes.loc[0, ["slope", "lower", "upper"]]) == [1.5, -np.inf, np.inf]
@@ -168,7 +167,7 @@ def test_shares_above_a_value_with_detection_limits():
     cells = {"days": days, "dead": dead, "x": [0] * 5 + [1] * 6}
     groups = run(TREND, cells, censoring="left", horizon=3).groups
     assert groups[["beyond", "known", "unknown"]].to_numpy().tolist() == [[1, 5, 0], [4, 5, 1]]
-    assert groups["kaplan_meier"][0] == approx(0.2)
+    assert groups["kaplan_meier"][0] == pytest.approx(0.2)
 
 
 def test_ties_that_leave_the_interval_no_width_are_flagged():

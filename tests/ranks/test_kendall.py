@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from pytest import approx
 from scipy import stats
 
 from centilia.analysis.ranks.api import censored_association
@@ -25,10 +24,12 @@ def test_equals_the_sums_over_all_pairs_with_both_variables_censored(scores, mat
     generator = np.random.default_rng(seed)
     x, y = (tied_and_censored(generator, 5 + seed) for _ in "xy")
     a, b, test = matrix(*x), matrix(*y), kendall_test(scores(*x), scores(*y))
-    assert test.s == approx(np.sum(a * b), abs=1e-9)
-    assert test.variance == approx(daniels(a, b), abs=1e-9)
+    assert test.s == pytest.approx(np.sum(a * b), abs=1e-9)
+    assert test.variance == pytest.approx(daniels(a, b), abs=1e-9)
     if test.variance:
-        assert test.r == approx(np.sum(a * b) / np.sqrt(np.sum(a**2) * np.sum(b**2)), abs=1e-12)
+        assert test.r == pytest.approx(
+            np.sum(a * b) / np.sqrt(np.sum(a**2) * np.sum(b**2)), abs=1e-12
+        )
 
 
 @pytest.mark.parametrize(("scores", "matrix"), SCORINGS)
@@ -38,10 +39,10 @@ def test_variance_and_exact_p_values_are_those_of_every_permutation(scores, matr
     x, y = (tied_and_censored(generator, 6) for _ in "xy")
     every = permuted_sums(matrix(*x), matrix(*y)).round(9)
     seen = every[0]
-    assert kendall_test(scores(*x), scores(*y)).variance == approx(every.var(), abs=1e-6)
+    assert kendall_test(scores(*x), scores(*y)).variance == pytest.approx(every.var(), abs=1e-6)
     one_sided = np.mean(every >= seen) if seen >= 0 else np.mean(every <= seen)
     wanted = np.mean(np.abs(every) >= abs(seen)), one_sided
-    assert permutation_p_values(scores(*x), scores(*y), 0, seed=1) == approx(wanted)
+    assert permutation_p_values(scores(*x), scores(*y), 0, seed=1) == pytest.approx(wanted)
 
 
 @pytest.mark.parametrize("digits", [12, 0])
@@ -50,14 +51,14 @@ def test_without_censoring_every_method_is_scipys_tau(digits):
     x = generator.normal(size=300).round(digits)
     y = (10 + 0.1 * x + generator.normal(size=300)).round(digits)
     tests, wanted = censored_association(y, None, x).tests, stats.kendalltau(x, y)
-    assert list(tests["r"]) == approx([wanted.statistic] * 4, rel=1e-12)
-    assert list(tests["p_value"]) == approx([wanted.pvalue] * 4, rel=1e-9)
+    assert list(tests["r"]) == pytest.approx([wanted.statistic] * 4, rel=1e-12)
+    assert list(tests["p_value"]) == pytest.approx([wanted.pvalue] * 4, rel=1e-9)
 
 
 def test_sampled_p_value_is_near_scipys_exact_one():
     x, y = np.arange(12.0), np.array([3.0, 1, 7, 2, 9, 5, 4, 12, 6, 11, 8, 10])
     p_value = censored_association(y, None, x, permutations=20_000).tests["p_permutation"][0]
-    assert p_value == approx(stats.kendalltau(x, y, method="exact").pvalue, abs=0.004)
+    assert p_value == pytest.approx(stats.kendalltau(x, y, method="exact").pvalue, abs=0.004)
 
 
 def test_neither_row_order_nor_the_order_of_chunks_changes_a_random_answer():
@@ -81,7 +82,7 @@ def test_left_censoring_is_the_mirror_image():
     options = {"covariate_event": x_seen, "censoring": "left"}
     both = censored_association(y, seen, x, **options).tests
     assert both["s"][0] == np.sum(simple_matrix(-x, x_seen) * simple_matrix(-y, seen))
-    assert both["s"][1] == approx(np.sum(km_matrix(-x, x_seen) * km_matrix(-y, seen)))
+    assert both["s"][1] == pytest.approx(np.sum(km_matrix(-x, x_seen) * km_matrix(-y, seen)))
     mixed = censored_association(y, seen, x, **options, covariate_censoring="right").tests
     assert mixed["s"][0] == -np.sum(simple_matrix(x, x_seen) * simple_matrix(-y, seen))
 
@@ -95,12 +96,12 @@ class TestFillIn:
         last = 0.8 * 2 / 3
         wanted = [10 * np.log(start / 2) / np.log(last) for start in ((0.8 + last) / 2, last, last)]
         filled = FillIn.of(self.values, self.observed, "exponential").median()
-        assert filled == approx([2, wanted[0], 6, *wanted[1:]])
+        assert filled == pytest.approx([2, wanted[0], 6, *wanted[1:]])
 
     def test_median_with_the_straight_tail(self):
         # The line through (2, 0.8) and (6, 0.533) reaches 0 at 14.
         filled = FillIn.of(self.values, self.observed, "linear").median()
-        assert filled == approx([2, 9, 6, 10.5, 12])
+        assert filled == pytest.approx([2, 9, 6, 10.5, 12])
 
     @pytest.mark.parametrize("tail", ["exponential", "linear"])
     @pytest.mark.parametrize("seed", range(20))
@@ -135,4 +136,4 @@ def test_armitage_is_kendalls_test_of_group_against_outcome():
     outcome = np.concatenate([np.arange(n) < m for m, n in zip(successes, totals, strict=True)])
     wanted = stats.kendalltau(np.repeat([0, 1, 2], totals), outcome)
     test = armitage_test(successes, totals)
-    assert (test.r, test.p_value) == approx((wanted.statistic, wanted.pvalue))
+    assert (test.r, test.p_value) == pytest.approx((wanted.statistic, wanted.pvalue))

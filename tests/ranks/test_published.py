@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx
 
 from centilia.analysis.examples.catalogue import DATA
 from centilia.analysis.ranks.api import censored_association
@@ -59,11 +58,11 @@ def by(rows, key="method"):
 
 def check_row(row, printed):
     s, z, p_normal, p_permutation, r = printed
-    assert row["s"] == approx(s, abs=0.05)
-    assert (row["z"], row["p_one_sided"], row["r"]) == approx((z, p_normal, r), abs=0.00055)
+    assert row["s"] == pytest.approx(s, abs=0.05)
+    assert (row["z"], row["p_one_sided"], row["r"]) == pytest.approx((z, p_normal, r), abs=0.00055)
     # Theirs came from 1,000 permutations, and ours from 2,000.
     error = np.sqrt(p_normal * (1 - p_normal) * (1 / 1_000 + 1 / 2_000))
-    assert row["p_permutation_one_sided"] == approx(p_permutation, abs=3 * error)
+    assert row["p_permutation_one_sided"] == pytest.approx(p_permutation, abs=3 * error)
 
 
 @pytest.mark.parametrize("project", TABLE_3)
@@ -98,7 +97,7 @@ def test_one_against_many_gives_the_same_rows(command):
         check_row(rows["km"], km)
     summary = by(tables["summary"], "covariate")
     assert summary["transplant_day"]["method"] == "conditional-random"
-    assert summary["wait_days"]["p_adjusted"] == approx(4 * summary["wait_days"]["p_value"])
+    assert summary["wait_days"]["p_adjusted"] == pytest.approx(4 * summary["wait_days"]["p_value"])
 
 
 def test_table_6_from_the_dates(command):
@@ -106,9 +105,9 @@ def test_table_6_from_the_dates(command):
     used = [(row["group"], row["beyond"], row["known"]) for row in tables["groups"] if row["used"]]
     assert used == [("1968", 2, 9), ("1969", 6, 11), ("1970", 2, 6), ("1971", 6, 13)]
     test = tables["tests"][0]
-    assert (test["s"], test["z"], test["p_one_sided"]) == approx((50, 0.74, 0.23), abs=0.005)
+    assert (test["s"], test["z"], test["p_one_sided"]) == pytest.approx((50, 0.74, 0.23), abs=0.005)
     # R: prop.test(2, 9, correct = FALSE)$conf.int
-    assert (tables["groups"][0]["lower"], tables["groups"][0]["upper"]) == approx(
+    assert (tables["groups"][0]["lower"], tables["groups"][0]["upper"]) == pytest.approx(
         (0.063225, 0.547411), abs=1e-6
     )
 
@@ -120,28 +119,30 @@ def slopes(command, *words):
 
 def test_table_16_all_recipients(command):
     found = slopes(command, "--covariate", "age")
-    assert found["kendall"] == approx((-0.026, -0.045, -0.009), abs=0.0005)
-    assert found["buckley-james"] == approx((-0.014, -0.028, 0.000), abs=0.0006)
+    assert found["kendall"] == pytest.approx((-0.026, -0.045, -0.009), abs=0.0005)
+    assert found["buckley-james"] == pytest.approx((-0.014, -0.028, 0.000), abs=0.0006)
     assert found["buckley-james-t"][1] < found["buckley-james"][1]
 
 
 def test_table_16_complete_records(command):
     words = ("--covariate", "age", "--where", "mismatch_score>=0")
     found = slopes(command, *words)
-    assert found["kendall"] == approx((-0.030, -0.050, -0.010), abs=0.0005)
+    assert found["kendall"] == pytest.approx((-0.030, -0.050, -0.010), abs=0.0005)
     # The other printed rows come from regressions on age and the mismatch score together.
-    assert found["buckley-james"] == approx((-0.015, -0.031, 0.001), abs=0.0015)
-    assert found["miller"] == approx((-0.0005, -0.0195, 0.0185), abs=0.001)
-    assert found["ksv"][0] == approx(0.024, abs=0.0015)
+    assert found["buckley-james"] == pytest.approx((-0.015, -0.031, 0.001), abs=0.0015)
+    assert found["miller"] == pytest.approx((-0.0005, -0.0195, 0.0185), abs=0.001)
+    assert found["ksv"][0] == pytest.approx(0.024, abs=0.0015)
     cox = command("slope", *RECIPIENTS, *words)["tables"]["cox"][0]
-    assert (cox["coef"], cox["lower"], cox["upper"]) == approx((0.030, 0.008, 0.052), abs=0.001)
+    assert (cox["coef"], cox["lower"], cox["upper"]) == pytest.approx(
+        (0.030, 0.008, 0.052), abs=0.001
+    )
 
 
 def test_table_17(command):
     found = slopes(command, "--covariate", "mismatch_score")
-    assert found["kendall"] == approx((-0.002, -0.327, 0.311), abs=0.0005)
+    assert found["kendall"] == pytest.approx((-0.002, -0.327, 0.311), abs=0.0005)
     # It prints −0.105 (−0.373, 0.163). The width agrees, and the centre does not.
-    assert found["buckley-james"] == approx((-0.034, -0.290, 0.222), abs=0.0005)
+    assert found["buckley-james"] == pytest.approx((-0.034, -0.290, 0.222), abs=0.0005)
 
 
 def test_example_2_16_and_its_table_2(command):
@@ -150,7 +151,7 @@ def test_example_2_16_and_its_table_2(command):
     assert tables["slopes"][0]["slope"] == 0.25
     assert [row["s"] for row in tables["profile"][::2]] == [6, 5, 1, -1, -3, -4, -6]
     steps = [row["slope"] for row in tables["profile"][2::2]]
-    assert steps == approx([-1, 0, 0.25, 0.5, 2 / 3, 1])
+    assert steps == pytest.approx([-1, 0, 0.25, 0.5, 2 / 3, 1])
 
 
 def test_s_counts_the_pairs_of_rs_concordance(command):
@@ -164,7 +165,7 @@ def test_the_cox_line_is_rs(command):
     # quantile(survfit(f, data.frame(age = c(12, 25, 38, 51, 64)), stype = 1), 0.5)
     tables = command("slope", *RECIPIENTS, "--covariate", "age")["tables"]
     medians = [row["time"] for row in tables["lines"] if row["method"] == "cox"]
-    assert medians[::25] == approx([2878, 1634, 928, 297, 138])
-    assert (tables["cox"][0]["coef"], tables["cox"][0]["se"]) == approx(
+    assert medians[::25] == pytest.approx([2878, 1634, 928, 297, 138])
+    assert (tables["cox"][0]["coef"], tables["cox"][0]["se"]) == pytest.approx(
         (0.02917145535, 0.01064284279)
     )

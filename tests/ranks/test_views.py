@@ -1,7 +1,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx
 
 from centilia.analysis.errors import InputError
 from centilia.analysis.examples.catalogue import find_example
@@ -36,7 +35,7 @@ def test_the_line_and_the_wedge_have_the_slopes_of_the_table():
 
     wedge = traces["95% interval of the slope"]
     drawn = slope(traces["Rank slope"], 0, -1), slope(wedge, 0, 2), slope(wedge, 3, 5)
-    assert drawn == approx(tuple(result.slopes.loc[0, ["slope", "lower", "upper"]]))
+    assert drawn == pytest.approx(tuple(result.slopes.loc[0, ["slope", "lower", "upper"]]))
 
 
 def test_five_lines_stand_in_one_picture_and_a_cycle_is_said():
@@ -65,7 +64,7 @@ def test_dates_are_drawn_as_dates():
 def test_years_left_out_of_the_trend_say_so():
     _, figure, _ = on_example(views.TREND_VIEW, "stanford_1973", covariate="accepted", horizon=365)
     assert list(figure.layout.xaxis.ticktext)[3:5] == ["1971<br>6 of 13", "1972<br>left out"]
-    assert figure.data[0].y == approx(100 * np.array([2 / 9, 6 / 11, 2 / 6, 6 / 13]))
+    assert figure.data[0].y == pytest.approx(100 * np.array([2 / 9, 6 / 11, 2 / 6, 6 / 13]))
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from pytest import approx
 from scipy import stats
 
 from centilia.analysis.errors import InputError
@@ -19,13 +18,13 @@ def test_the_alternatives_are_yun_and_parks():
     control, treated = (
         {name: law.survival(TIMES, ratio) for name, law in ALTERNATIVES.items()} for ratio in (1, 2)
     )
-    assert control["lehmann"] == approx(2.0**-TIMES)
-    assert control["scale"] == approx(2.0 ** -(TIMES**2))
-    assert treated["lehmann"] == approx(control["lehmann"] ** 0.5)
+    assert control["lehmann"] == pytest.approx(2.0**-TIMES)
+    assert control["scale"] == pytest.approx(2.0 ** -(TIMES**2))
+    assert treated["lehmann"] == pytest.approx(control["lehmann"] ** 0.5)
     odds = [s["logistic"] / (1 - s["logistic"]) for s in (control, treated)]
-    assert odds[1] == approx(3 * odds[0])
-    assert treated["scale"] == approx(2.0 ** -((TIMES / 2) ** 2))
-    assert treated["translation"] == approx(2.0 ** -(np.maximum(TIMES - 1, 0) ** 2))
+    assert odds[1] == pytest.approx(3 * odds[0])
+    assert treated["scale"] == pytest.approx(2.0 ** -((TIMES / 2) ** 2))
+    assert treated["translation"] == pytest.approx(2.0 ** -(np.maximum(TIMES - 1, 0) ** 2))
 
 
 @pytest.mark.parametrize("name", ALTERNATIVES)
@@ -34,7 +33,7 @@ def test_drawn_times_follow_their_laws(name):
     group = trial.groups(20_000)
     with_effect, without = trial.draw(group, np.random.default_rng(0))
     assert group.sum() == 5_000
-    assert np.median(with_effect.time[group == 1]) == approx(1.6, rel=0.05)
+    assert np.median(with_effect.time[group == 1]) == pytest.approx(1.6, rel=0.05)
     assert (
         stats.kstest(1 - law.survival(with_effect.time[group == 1], 1.6), "uniform").pvalue > 0.01
     )
@@ -47,7 +46,7 @@ def test_drawn_times_follow_their_laws(name):
 def test_the_share_censored_is_as_asked(name, pattern, share):
     trial = Trial.censoring(share, name, 2, 0.3, pattern)
     data = trial.draw(trial.groups(40_000), np.random.default_rng(1))[0]
-    assert 1 - data.event.mean() == approx(share, abs=0.006)
+    assert 1 - data.event.mean() == pytest.approx(share, abs=0.006)
 
 
 def test_large_sample_efficiencies_are_the_printed_ones_but_for_one(command):
@@ -62,17 +61,17 @@ def test_large_sample_efficiencies_are_the_printed_ones_but_for_one(command):
 def test_efficiency_with_censoring_on_paper():
     # With half lost at a steady rate the share at risk is uniform over the deaths, as without.
     trial = Trial.censoring(0.5, "lehmann", 1, 0.5, "exponential")
-    assert efficiencies(trial) == approx([100, 75, 800 / 9, 75], abs=0.01)
+    assert efficiencies(trial) == pytest.approx([100, 75, 800 / 9, 75], abs=0.01)
     # Stopped at the median, it is uniform on (1/2, 1): (3/4)² / (7/12).
     trial = Trial.censoring(0.5, "lehmann", 1, 0.5, "fixed")
-    assert efficiencies(trial)[1] == approx(100 * 27 / 28, abs=0.01)
+    assert efficiencies(trial)[1] == pytest.approx(100 * 27 / 28, abs=0.01)
 
 
 @pytest.mark.parametrize("name", ALTERNATIVES)
 def test_efficiencies_are_the_ratios_of_patients_needed_for_a_small_effect(name):
     needed = patients_needed(Trial.censoring(0.4, name, 1.004, 0.5, "uniform"), 0.05, 0.8)
     wanted = efficiencies(Trial.censoring(0.4, name, 1, 0.5, "uniform"))
-    assert 100 * needed.min() / needed == approx(wanted, abs=1)
+    assert 100 * needed.min() / needed == pytest.approx(wanted, abs=1)
 
 
 @pytest.fixture(scope="module")
@@ -83,13 +82,13 @@ def planned():
 def test_the_patients_needed_agree_with_schoenfelds_formula(planned):
     events = 4 * (stats.norm.ppf(0.975) + stats.norm.ppf(0.8)) ** 2 / np.log(1.5) ** 2
     best = planned.needed.set_index("test").loc["logrank"]
-    assert best["patients"] == approx(events / 0.6, abs=3 * best["patients_se"])
+    assert best["patients"] == pytest.approx(events / 0.6, abs=3 * best["patients_se"])
     assert best["patients_se"] < 0.04 * best["patients"]
     assert f"the log-rank test needs about {best['patients']:.0f} patients" in planned.sentence
 
 
 def test_every_test_keeps_its_size(planned):
-    assert list(planned.power.groupby("test")["size"].mean()) == approx([5] * 4, abs=1)
+    assert list(planned.power.groupby("test")["size"].mean()) == pytest.approx([5] * 4, abs=1)
 
 
 def test_the_chart_has_each_test_with_its_monte_carlo_error(planned):
@@ -134,7 +133,7 @@ def test_sizes_that_miss_the_power_wanted_give_no_number(options, words):
 
 
 def test_the_monte_carlo_error_is_binomial_and_never_zero():
-    assert percent(np.arange(10_000) < 2_000) == approx((20, 0.4), rel=1e-3)
+    assert percent(np.arange(10_000) < 2_000) == pytest.approx((20, 0.4), rel=1e-3)
     assert percent(np.ones(100, bool))[1] > 1
 
 

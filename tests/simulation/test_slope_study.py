@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from pytest import approx
 from scipy import stats
 
 from centilia.analysis.simulation.api import simulate_slopes
@@ -23,14 +22,14 @@ LAWS = {
 @pytest.mark.parametrize("errors", ERROR_NAMES)
 def test_the_error_laws_are_the_dissertations(errors):
     shares = np.linspace(0.01, 0.99, 20)
-    assert error_quantile(errors, shares) == approx(LAWS[errors].ppf(shares), abs=1e-3)
+    assert error_quantile(errors, shares) == pytest.approx(LAWS[errors].ppf(shares), abs=1e-3)
 
 
 @pytest.mark.parametrize("pattern", LINE_PATTERN_TITLES)
 @pytest.mark.parametrize("share", [0, 0.4, 0.8])
 def test_the_share_censored_is_as_asked(pattern, share):
     design = LineDesign.censoring(share, "exponential", pattern, 50_000)
-    assert 1 - design.draw(np.random.default_rng(0))[2].mean() == approx(share, abs=0.008)
+    assert 1 - design.draw(np.random.default_rng(0))[2].mean() == pytest.approx(share, abs=0.008)
 
 
 @pytest.mark.parametrize(
@@ -44,7 +43,7 @@ def test_the_share_censored_is_as_asked(pattern, share):
 def test_censoring_along_the_line_is_as_in_table_3(pattern, share, printed):
     design, generator = LineDesign.censoring(share, "normal", pattern, 7), np.random.default_rng(0)
     censored = 2_000 * np.mean([~design.draw(generator)[2] for _ in range(6_000)], axis=0)
-    assert censored == approx(printed, abs=65)
+    assert censored == pytest.approx(printed, abs=65)
 
 
 @pytest.fixture(scope="module")
@@ -63,16 +62,18 @@ def test_coverage_is_as_in_table_11(result):
     for method, values in printed.items():
         rows = result.study[result.study["method"] == method]
         for theirs, ours, se in zip(values, rows["coverage"], rows["coverage_se"], strict=True):
-            assert ours == approx(theirs, abs=3 * np.hypot(se, np.sqrt(ours * (100 - ours) / 200)))
+            assert ours == pytest.approx(
+                theirs, abs=3 * np.hypot(se, np.sqrt(ours * (100 - ours) / 200))
+            )
 
 
 def test_bias_is_as_in_table_6_and_least_squares_has_its_known_width(result):
     fixed = result.study[result.study["pattern"] == "fixed"].set_index("method")
-    assert fixed["bias"]["uncensored-only"] == approx(0.083 - 0.2, abs=0.025)
+    assert fixed["bias"]["uncensored-only"] == pytest.approx(0.083 - 0.2, abs=0.025)
     assert abs(fixed["bias"]["kendall"]) < 3 * fixed["bias_se"]["kendall"]
     spread = np.std(np.linspace(40, 100, 25)) * 5
     width = 2 * stats.t.ppf(0.95, 23) * 10 * stats.chi.mean(23) / np.sqrt(23) / spread
-    assert fixed["width"]["complete"] == approx(width, abs=3 * fixed["width_se"]["complete"])
+    assert fixed["width"]["complete"] == pytest.approx(width, abs=3 * fixed["width_se"]["complete"])
 
 
 def test_every_figure_has_its_error(result):
