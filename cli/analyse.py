@@ -8,7 +8,7 @@ from typing import Any
 from ..analysis.catalogue import Analysis
 from ..analysis.errors import InputError
 from ..analysis.examples.catalogue import find_example
-from ..analysis.intake.reader import read_table, table_from_frame
+from ..analysis.intake.reader import read_table
 from ..analysis.intake.settings import ReadSettings
 from ..analysis.resampling import running_with
 from ..analysis.result import Result
@@ -53,9 +53,7 @@ def analyse(analysis: Analysis[Any], words: Sequence[str]) -> None:
 
 def open_table(file: str, read: ReadSettings) -> Table:
     if file.startswith("example:"):
-        example = find_example(file.removeprefix("example:"))
-        table = table_from_frame(example.load(), example.title)
-        return replace(table, details={**table.details, "example": example.name})
+        return find_example(file.removeprefix("example:")).table()
     project, mark, name = file.partition(".centilia::")
     return _in_project(Path(f"{project}.centilia"), name) if mark else read_table(Path(file), read)
 

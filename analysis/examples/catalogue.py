@@ -2,7 +2,7 @@
 
 import pkgutil
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -11,6 +11,8 @@ from typing import Any, Literal
 import pandas as pd
 
 from ..errors import InputError
+from ..intake.reader import table_from_frame
+from ..table import Table
 
 DATA = Path(__file__).parent / "data"
 
@@ -33,6 +35,10 @@ class Example:
     load: Callable[[], pd.DataFrame]
     roles: Mapping[str, Any] = field(default_factory=dict)
     presets: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+
+    def table(self) -> Table:
+        table = table_from_frame(self.load(), self.title)
+        return replace(table, details={**table.details, "example": self.name})
 
 
 @cache
