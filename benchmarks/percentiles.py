@@ -27,11 +27,15 @@ STEPS = 10
 # again on the recorded replies, with no server behind them at all.
 _SLIDE = """async ([setting, values]) => {
   const { ask } = centilia, replies = new Map(), panels = [...centilia.pagePanels.values()];
+  const traces = Object.fromEntries(panels.flatMap(({ card }) => [...card.chart.traces]));
   const key = (body) => `${body.view} ${body.values[setting]}`;
   const step = async (value) => {
     const start = performance.now();
     const drawn = panels.map(({ root }) => new Promise(
-      (done) => root.addEventListener("centilia:drawn", done, { once: true })));
+      (done, fail) => {
+        root.addEventListener("centilia:drawn", done, { once: true });
+        setTimeout(() => fail(new Error("A chart was not drawn")), 120_000);
+      }));
     centilia.set({ [setting]: value });
     await Promise.all(drawn);
     await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
@@ -40,9 +44,13 @@ _SLIDE = """async ([setting, values]) => {
   const record = async (route, body) => {
     const reply = await ask(route, body);
     replies.set(key(body), JSON.stringify(reply));
+    Object.assign(traces, reply.drawing.traces);
     return reply;
   };
-  const replay = async (route, body) => JSON.parse(replies.get(key(body)));
+  const replay = async (route, body) => {
+    const { drawing } = JSON.parse(replies.get(key(body)));
+    return { drawing: { ...drawing, traces } };
+  };
   const [live, replayed] = [[], []];
   for (let i = 0; i + 1 < values.length; i += 2) {
     for (const [answer, costs] of [[record, live], [replay, replayed]]) {

@@ -156,7 +156,9 @@ def _traces(result: Result, canvas: Canvas, curve: Curve, bold: bool) -> list[Tr
     style = METHODS[curve.method]
     of = "" if curve.group is None else f", {plain(result.labels['group'])} {plain(curve.group)}"
     name = f"{style.title}{of}: {ordinal(curve.percentile)} percentile"
-    line = {"dash": style.dash, "width": style.width * (1.45 if bold else 0.85)}
+    # WebGL draws dashes so short that they pass for dots.
+    dash = "longdash" if canvas.webgl and style.dash == "dash" else style.dash
+    line = {"dash": dash, "width": style.width * (1.45 if bold else 0.85)}
     look = {
         "name": name,
         "mode": "lines",

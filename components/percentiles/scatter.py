@@ -5,11 +5,13 @@ So the light follows a slider while the points themselves are sent only once.
 """
 
 import math
+from itertools import product
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...analysis.arrays import Bools, Floats
 from ...analysis.result import Result
 from ..figures import Trace, drawn_rows, patients, plain
 from ..theme import INK, MUTED, tint
@@ -18,31 +20,40 @@ from .styles import group_colours, settings_of
 
 _KINDS = ((True, "Event", "circle"), (False, "Censored", "circle-open"))
 _DISTANCES = (-3, -2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2, 3)
+# Colouring each point costs the browser more than all else in a redraw. In a dense cloud, so many
+# for each of so many slices of the covariate look the same as all of them.
+_MOST_LIT, _SLICES = 2_000, 100
+_DIM, _DIM_WHEN_DENSE, _BRIGHT = 0.26, 0.14, 0.78
 
 
 def patient_traces(result: Result, canvas: Canvas) -> list[Trace]:
     frame = result.patients
     rows = drawn_rows(len(frame))
-    z, time, event, line = (
-        frame[name].to_numpy()[rows] for name in ("covariate", "time", "event", "line")
-    )
-    ids = frame["id"].to_numpy()[rows] if "id" in frame else None
-    who = "Line %{hovertext} of the file" if ids is None else "Patient %{hovertext}"
+    z, time, event = (frame[name].to_numpy()[rows] for name in ("covariate", "time", "event"))
+    names = _texts(frame["id" if "id" in frame else "line"].to_numpy()[rows].tolist())
+    who = "Patient %{hovertext}" if "id" in frame else "Line %{hovertext} of the file"
     size = float(np.interp(math.log10(len(rows) * canvas.panels), [2, 3, 4], [7.5, 5.5, 3.5]))
+    lit = _lit(z)
     traces = []
-    for place, group in enumerate(list(group_colours(result)) or [None]):
+    for place, (group, colour) in enumerate(group_colours(result).items() or [(None, INK)]):
         own = True if group is None else (frame["group"].array == group)[rows]
-        for happened, kind, symbol in _KINDS:
-            chosen = own & (event == happened)
-            of = "" if group is None else f", {plain(result.labels['group'])} {plain(group)}"
+        of = "" if group is None else f", {plain(result.labels['group'])} {plain(group)}"
+        for follows, (happened, kind, symbol) in product((False, True), _KINDS):
+            chosen = own & (event == happened) & (lit == follows)
+            if not chosen.any():
+                continue
             marker = {"symbol": symbol, "size": size, "line": {"width": 0 if happened else 1.2}}
+            if follows:
+                marker |= {"color": z[chosen], "coloraxis": _colour_axis(place)}
+            else:
+                marker |= {"color": tint(colour, _DIM_WHEN_DENSE)}
+            hover = "<br>".join([who, *canvas.hover(result), kind + of])
             look = {
                 "name": kind,
                 "mode": "markers",
-                "marker": {**marker, "color": z[chosen], "coloraxis": _colour_axis(place)},
-                "hovertext": _texts((line if ids is None else ids)[chosen].tolist()),
-                "hovertemplate": "<br>".join([who, *canvas.hover(result), kind + of])
-                + "<extra></extra>",
+                "marker": marker,
+                "hovertext": names[chosen],
+                "hovertemplate": f"{hover}<extra></extra>",
                 "legendgroup": kind,
                 "showlegend": False,
             }
@@ -74,17 +85,26 @@ def lighting(result: Result) -> dict[str, Any]:
     focus, h1 = settings.focus or 0.0, settings.h1 or 1.0
     # The two ends of the scale must be different numbers, and finite.
     h1 = min(max(h1, 1e-9 * abs(focus), 1e-100), 1e100)
-    dense = len(result.patients) > 2_000
-    dim, bright = (0.14, 0.5) if dense else (0.26, 0.78)
+    dim = _DIM_WHEN_DENSE if len(result.patients) > _MOST_LIT else _DIM
     axes = {}
     for place, colour in enumerate(list(group_colours(result).values()) or [INK]):
         scale = [
-            [(u + 3) / 6, tint(colour, round(dim + (bright - dim) * math.exp(-u * u / 2), 2))]
+            [(u + 3) / 6, tint(colour, round(dim + (_BRIGHT - dim) * math.exp(-u * u / 2), 2))]
             for u in _DISTANCES
         ]
         ends = {"cmin": focus - 3 * h1, "cmax": focus + 3 * h1}
         axes[_colour_axis(place)] = {"colorscale": scale, "showscale": False, **ends}
     return axes
+
+
+def _lit(z: Floats) -> Bools:
+    """The points that follow the light: all where they are sparse, and a random few elsewhere."""
+    if len(z) <= _MOST_LIT:
+        return np.ones(len(z), dtype=bool)
+    slices = ((z - z.min()) / (np.ptp(z) or 1) * _SLICES).astype(np.int64)
+    counts = np.bincount(slices)
+    room = _MOST_LIT / np.count_nonzero(counts)
+    return np.asarray(np.random.default_rng(0).random(len(z)) * counts[slices] < room)
 
 
 def _colour_axis(place: int) -> str:
@@ -93,4 +113,4 @@ def _colour_axis(place: int) -> str:
 
 def _texts(names: list[Any]) -> NDArray[np.str_]:
     """Escaped all at once and kept as an array, as Plotly would copy a list item by item."""
-    return np.array(plain("\0".join(map(str, names))).split("\0") if names else [], dtype=str)
+    return np.array(plain("\0".join(map(str, names))).split("\0"), dtype=str)

@@ -95,7 +95,7 @@ def test_a_sample_of_a_large_file_is_announced():
     figure = draw_curves(
         result_of(frame=pd.DataFrame(columns).assign(dead=1), id=None), CurveLook()
     )
-    assert len(named(figure, "Event")[0].x) == 10_000
+    assert sum(len(trace.x) for trace in named(figure, "Event")) == 10_000
     assert any("10,000 of 12,000" in label.text for label in figure.layout.annotations)
 
 
