@@ -10,11 +10,10 @@ from ..analysis.errors import InputError
 from ..analysis.grafts.commands import GRAFTS
 from ..analysis.grafts.guessing import guess_columns, guess_layout
 from ..analysis.grafts.units import UNIT_NAMES
-from ..analysis.intake.columns import kind_of
+from ..analysis.intake.columns import kind_of, quoted
 from ..analysis.intake.units import guess_unit
 from ..analysis.result import Result
 from ..analysis.table import Table
-from ..analysis.wording import list_of
 from ..components.controls import choice, text
 from ..components.grafts import controls, lists, views
 from ..components.grafts.browsing import ORDERS, Browse
@@ -70,7 +69,9 @@ def _cohort(context: Context) -> list[Component]:
     side = [html.Div(finder, className="graft-finder"), html.Div(id="graft-table")]
     beside = [panel(views.COHORT), html.Div(side, className="panel")]
     counts = html.Div(id="graft-counts", className="graft-counts")
-    return _body(context, counts, html.Div(beside, className="graft-cohort"))
+    return _body(
+        context, html.Div(id="graft-advice"), counts, html.Div(beside, className="graft-cohort")
+    )
 
 
 def _one_graft(context: Context) -> list[Component]:
@@ -89,7 +90,7 @@ def _onset(context: Context) -> list[Component]:
 def _reading(result: Result, state: State) -> Component:
     """The guesses, to be confirmed."""
     values, unit = state["values"], result.settings.to_json()["unit"]
-    results = list_of(values.get("visits") or [values["creatinine"]], most=3)
+    results = quoted(values.get("visits") or [values["creatinine"]], most=2)
     when = ""
     if time := values.get("time"):
         dated = kind_of(current_workspace().table(state["dataset"]), time) == "date"
@@ -101,7 +102,7 @@ def _reading(result: Result, state: State) -> Component:
         if values.get(name)
     ]
     words: list[str | Component] = [
-        f"Please check: grafts are named by '{values['id']}', and creatinine is '{results}' in ",
+        f"Please check: grafts are named by '{values['id']}', and creatinine is {results} in ",
         html.Strong(UNIT_NAMES[unit]),
         f"{when}.{''.join(more)} ",
         lists.setter("That is right", {"unit": unit}),
@@ -122,6 +123,7 @@ def register(app: Dash) -> None:
         return lambda result, state: build(result, Browse.pick(state["values"]))
 
     follow("graft-reading", _reading)
+    follow("graft-advice", lambda result, _: lists.wider_window(result))
     follow("graft-counts", browsing(lists.class_counts))
     follow("graft-table", browsing(lists.graft_table))
     follow("graft-stepper", browsing(lists.stepper))

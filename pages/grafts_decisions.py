@@ -8,6 +8,7 @@ from dash import Dash, Input, Output, ctx, dcc, html
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
+from ..analysis.errors import InputError
 from ..analysis.grafts.commands import GRAFTS
 from ..analysis.grafts.overruling import Decision, check_decision, decisions
 from ..components.grafts.browsing import TITLES, Browse, chosen
@@ -18,7 +19,7 @@ from .state import STATE, State, result_of, set_roles
 _FIELDS = ("graft-decided-class", "graft-decided-day", "graft-comment")
 # The graft whose decision the fields hold, which is the one that a click saves.
 _SUBJECT = "graft-in-form"
-_SAVE, _REMOVE = "graft-save", "graft-remove"
+_SAVE, _REMOVE, _STATUS = "graft-save", "graft-remove", "graft-saved"
 _LONGEST_COMMENT = 2000
 
 
@@ -42,7 +43,7 @@ def form() -> Component:
     children = [
         html.H2("Overrule the class, or comment"),
         html.Div(fields, className="graft-decision"),
-        html.P(hint, className="hint"),
+        html.P([html.Strong(id=_STATUS, role="status"), hint], className="hint"),
         dcc.Store(id=_SUBJECT),
     ]
     return html.Section(children, className="panel")
@@ -52,13 +53,14 @@ def register(app: Dash) -> None:
     @app.callback(
         *(Output(field, "value") for field in _FIELDS),
         Output(_REMOVE, "disabled"),
+        Output(_STATUS, "children"),
         Output(_SUBJECT, "data"),
         Input(DRAWN, "data"),
         dash.State(_SUBJECT, "data"),
     )
     def fill(state: State | None, subject: list[str] | None) -> tuple[Any, ...]:
         if not state:
-            return None, "", "", True, None
+            return None, "", "", True, "", None
         graft = chosen(result_of(state, GRAFTS), Browse.pick(state["values"]))
         name = graft["id"]
         kept = decisions(state["values"].get("overrule") or ()).get(name)
@@ -66,7 +68,8 @@ def register(app: Dash) -> None:
             raise PreventUpdate  # A slider must not wipe what is being typed.
         shown = kept or Decision(name)
         day = "" if shown.day is None else shown.day
-        return shown.graft_class, day, shown.comment, kept is None, [name, str(kept)]
+        status = "Saved. " if kept else ""
+        return shown.graft_class, day, shown.comment, kept is None, status, [name, str(kept)]
 
     @app.callback(
         Input(_SAVE, "n_clicks"),
@@ -89,11 +92,12 @@ def register(app: Dash) -> None:
             return
         # From the store, not the page, so that a second browser tab's decisions are not lost.
         kept = decisions(current_workspace().dataset(state["dataset"]).roles.get("overrule") or ())
-        name = subject[0]
+        graft = chosen(result_of(state, GRAFTS), Browse.pick(state["values"]))
+        if (name := graft["id"]) != subject[0]:
+            raise InputError("Another graft was still opening, so nothing changed.", "Try again.")
         kept.pop(name, None)
         if ctx.triggered_id == _SAVE:
             onset = None if day is None or day == "" else float(day)
             decision = Decision(name, graft_class, onset, (comment or "")[:_LONGEST_COMMENT])
-            grafts = result_of(state, GRAFTS).grafts
-            kept[name] = check_decision(decision, grafts[grafts["id"] == name].iloc[0])
+            kept[name] = check_decision(decision, graft)
         set_roles(state, overrule=[str(decision) for decision in kept.values()])

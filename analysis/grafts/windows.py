@@ -61,8 +61,9 @@ def find_spikes(traces: Traces, starts: Ints, percent: float) -> Bools:
     """Results that lie `percent` above, or below, the level both before and after them.
 
     A level is the median of the three nearest results more than `SPIKE_DAYS` away, so that the many
-    results of one admission do not vouch for each other. A steady rise has no spikes, and
-    neither has the end of a trace, where nobody knows yet whether creatinine will come back.
+    results of one admission do not vouch for each other. A spike must also stand out by more than
+    the two levels differ, or creatinine has not come back. A steady rise has no spikes, and neither
+    has the end of a trace, where nobody knows yet whether it will come back.
     """
     return _spikes(traces.bounds, traces.day, traces.creatinine, starts, 1 + percent / 100)
 
@@ -152,6 +153,7 @@ def _spikes(bounds: Ints, day: Floats, creatinine: Floats, starts: Ints, ratio: 
             if before > starts[g] and after < end:
                 left = _level(creatinine, max(before - 3, starts[g]), before)
                 right = _level(creatinine, after, min(after + 3, end))
-                value = creatinine[i]
-                spike[i] = value > ratio * max(left, right) or value * ratio < min(left, right)
+                low, high = min(left, right), max(left, right)
+                least = max(ratio, high / low)
+                spike[i] = creatinine[i] > least * high or creatinine[i] * least < low
     return spike

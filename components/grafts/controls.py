@@ -58,7 +58,7 @@ def rule_controls(context: Context) -> list[Component]:
 def column_controls(context: Context, patients: Table | None) -> Component:
     """Open until the user has confirmed the unit."""
     when = ("number", "date")
-    layouts = {"rows": "A row each", "visits": "A column a visit"}
+    layouts = {"rows": "A row", "visits": "A column"}
     levels: dict[str, str] = dict(UNIT_NAMES.items())
     units: dict[str, str] = {unit: unit.capitalize() for unit in DAYS if unit != "hours"}
     if context.values.get("layout") == "visits":
@@ -79,7 +79,7 @@ def column_controls(context: Context, patients: Table | None) -> Component:
         ]
     return folded(
         "Columns and units",
-        choice(context, "layout", "Results have", layouts),
+        choice(context, "layout", "Each visit has", layouts),
         column(context, "id", "Graft id"),
         *results,
         choice(context, "unit", "Unit of creatinine", levels, placeholder="Detect it"),

@@ -11,6 +11,7 @@ from ...analysis.grafts.rule import CLASSES, WITH_ONSET
 from ...analysis.result import Result
 from ...analysis.wording import format_number
 from .browsing import SHORT, Browse, Portion, chosen, in_category, listed
+from .views import window_offer
 from .wall import wall_portion, watch_portion
 
 # A store that `assets/grafts.js` gives the state which the panel has just drawn. Whatever follows
@@ -24,6 +25,14 @@ def setter(children: Any, values: dict[str, Any], kind: str = "button", **more: 
     """A button that gives the page these values."""
     data: dict[str, Any] = {"data-action": "setGraftValues", "data-values": json.dumps(values)}
     return html.Button(children, className=kind, **data, **more)
+
+
+def wider_window(result: Result) -> Component | None:
+    """Above the counts, which mean little until the window fits."""
+    if (offer := window_offer(result)) is None:
+        return None
+    words = "The visits are too far apart for this window, so many grafts have no class. "
+    return html.P([words, setter(offer.label, dict(offer.values))], className="notice")
 
 
 def class_counts(result: Result, look: Browse) -> list[Component]:

@@ -41,11 +41,15 @@ def _watch_sentence(result: Result, look: Browse) -> str:
     return f"{count:,} of {grafts} {scores} {REVIEW_FROM:g} or more: review first. {WATCH_CAVEAT}"
 
 
-def _offers(result: Result) -> list[Offer]:
-    offers = []
+def window_offer(result: Result) -> Offer | None:
     if window := result.labels.get("advised_window"):
         values = {"window": float(window), "step": float(result.labels["advised_step"])}
-        offers.append(Offer(f"Use a {window}-day window", values))
+        return Offer(f"Use a {window}-day window", values)
+    return None
+
+
+def _offers(result: Result) -> list[Offer]:
+    offers = [offer] if (offer := window_offer(result)) else []
     if "advised_repeats" in result.labels:
         offers.append(Offer("Take each day's mean", {"repeats": "mean"}))
     return offers

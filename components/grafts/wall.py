@@ -68,7 +68,6 @@ class Tiles:
             "margin": {"l": 50, "r": 2, "t": 8, "b": 26},
             "showlegend": False,
             "barmode": "overlay",
-            "modebar": {"remove": ["zoom2d", "pan2d", "resetScale2d"]},
         }
 
 

@@ -73,7 +73,7 @@ def test_a_sparse_export_with_its_patients_is_confirmed_and_offered_a_window(use
     user.click("That is right")
     expect(reading).to_have_count(0)
     expect(user.panel().locator(".warning")).to_contain_text("too sparse for a 180-day window")
-    user.panel().locator(".offers button").click()
+    user.page.locator("#graft-advice button").click()
     expect(user.panel().locator(".warning")).to_have_count(0)
     assert "aid to review" in user.tab("Watch list").sentence()
 

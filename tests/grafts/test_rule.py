@@ -174,6 +174,11 @@ def test_an_admissions_many_results_are_all_spikes_and_a_final_surge_is_none():
     assert not found(DAYS, falling(1400, 1480, 0.9), resist_spikes=True).spike.any()
 
 
+def test_a_peak_from_which_the_graft_does_not_recover_is_no_spike():
+    creatinine = np.select([DAYS < 600, DAYS == 600], [100, 900], 500)
+    assert not found(DAYS, creatinine, resist_spikes=True).spike.any()
+
+
 def test_a_rise_that_levels_off_is_stable_only_if_that_is_allowed_and_has_been_seen():
     s_shape = falling(400, 700, 0.5)
     assert verdict(DAYS, s_shape)[0] == "pgd"
