@@ -41,6 +41,7 @@ def fit_seconds(data: pd.DataFrame, time: str = "time", late: bool = False) -> f
 def measure() -> Iterator[Ratio]:
     data, terms = simulated(ROWS), " + ".join(COVARIATES)
     fit_seconds(simulated(100))
+    groups = "Surv(time, event) ~ group, d"
     r = r_seconds(
         data,
         "library(survival)",
@@ -48,8 +49,8 @@ def measure() -> Iterator[Ratio]:
             "cox": f"coxph(Surv(time, event) ~ {terms}, d)",
             "tied": f"coxph(Surv(day, event) ~ {terms}, d)",
             "late": f"coxph(Surv(start, time, event) ~ {terms}, d, timefix = FALSE)",
-            "logrank": "survdiff(Surv(time, event) ~ group, d)",
-            "curves": "{survfit(Surv(time, event) ~ group, d); survdiff(Surv(time, event) ~ group, d)}",
+            "logrank": f"survdiff({groups})",
+            "curves": f"{{survfit({groups}); survdiff({groups})}}",
         },
     )
     size = "100,000 rows and 5 covariates"

@@ -152,7 +152,7 @@ def _grouping(context: Context) -> Iterator[Component]:
     if context.values.get("split") == "cut" and len(values):
         yield slider(context, Range("cut", f"Cut {group} at", *slider_span(values)))
         link = dcc.Link("percentile curves", href=get_relative_path("/percentiles"))
-        words = ["Searching for a cut makes p too small. The ", link, " need no cut."]
+        words: list[Any] = ["Searching for a cut makes p too small. The ", link, " need no cut."]
         yield html.P(words, className="hint")
 
 

@@ -5,12 +5,12 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from ..arrays import Bools
 from ..errors import InputError
 from ..wording import count_of
 from .groups import Cohort
+from .p_values import chi2_p_value
 from .permutation import permutation_p_values, shuffle_cost
 from .rank_tests import TESTS, RankTests, holm, rank_tests, weights_of
 from .risk_sets import RiskSets
@@ -117,7 +117,7 @@ def _add_trend(found: Comparison, cohort: Cohort, tests: RankTests) -> None:
     if not (groups.doses is not None if wanted is None else wanted):
         return
     z = tests.trend(np.arange(len(groups)) if groups.doses is None else groups.doses)
-    found.tables["trend"] = pd.DataFrame({"test": TESTS, "z": z, "p_value": 2 * ndtr(-np.abs(z))})
+    found.tables["trend"] = pd.DataFrame({"test": TESTS, "z": z, "p_value": chi2_p_value(z**2)})
     scores = "order" if groups.doses is None or groups.ranges else "values"
     found.notes.append(
         f"The test for trend scores the groups by their {scores}. A positive z means that the "

@@ -6,7 +6,6 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from ..arrays import Bools, Floats, Ints
 from ..censored import Censored
@@ -14,6 +13,7 @@ from ..errors import InputError
 from .groups import Cohort, patient_codes
 from .incidence import Incidence, aalen_johansen
 from .kaplan_meier import Curve, kaplan_meier, nelson_aalen, normal_quantile, number_at_risk
+from .p_values import chi2_p_value
 from .round_values import log_spaced, multiples
 
 _MOST_TICKS = 30
@@ -128,7 +128,7 @@ def restricted_mean_table(fitted: list[Fitted], horizon: float, level: float) ->
         table["difference"] = difference
         table["difference_lower"] = difference - z * error
         table["difference_upper"] = difference + z * error
-        table["p_value"] = 2 * ndtr(-np.abs(difference / error))
+        table["p_value"] = chi2_p_value((difference / error) ** 2)
     return table
 
 

@@ -19,6 +19,7 @@ from ..table import Table
 _AGREEMENT = 0.85
 _FEWEST = 3
 _CHANCE = 0.01
+_MISTYPED = 0.1
 _WAITING = {"wait", "waiting", "waited", "delay", "until"}
 
 
@@ -97,11 +98,13 @@ def _within_follow_up(
     inside = np.count_nonzero((own > 0) & (own <= time))
     if inside < max(_FEWEST, _AGREEMENT * len(own)):
         return False
-    if column.dtype.kind == "M" or _is_wait(name):
+    if column.dtype.kind == "M":
         return True
     late = np.count_nonzero(own > time)
     by_chance = np.searchsorted(np.sort(sample.data.time), own).sum() / len(sample.data)
-    return bool(late <= 0.05 * by_chance and pdtr(late, by_chance) < _CHANCE)
+    # A wait that everyone has may well have ended before follow-up began.
+    telling = pdtr(late, by_chance) < _CHANCE or (_is_wait(name) and not rows.all())
+    return bool(telling and late <= _MISTYPED * by_chance)
 
 
 def _is_wait(name: str) -> bool:

@@ -79,7 +79,7 @@ def kaplan_meier(data: Censored, level: float = 0.95) -> Curve:
     at_risk = np.cumsum(leaving[::-1])[::-1]
     if data.entry is not None:
         at_risk = at_risk - (len(data) - np.searchsorted(np.sort(data.entry), time))
-    survival = np.cumprod(1 - events / at_risk)
+    survival = np.cumprod(1 - events / at_risk, dtype=np.float64)
     se = survival * np.sqrt(np.cumsum(greenwood_terms(at_risk, events)))
     se[survival == 0] = np.nan
     lower, upper = log_log_limits(survival, se, level)

@@ -6,10 +6,10 @@ from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import chdtrc
 
 from ..arrays import Floats, Ints
 from ..censored import Censored
+from .p_values import chi2_p_value
 from .risk_sets import RiskSets
 
 TestName = Literal["logrank", "gehan", "tarone-ware", "probit", "peto", "fleming-harrington"]
@@ -51,7 +51,9 @@ class RankTests:
         centred = np.asarray(doses, dtype=np.float64) - np.mean(np.asarray(doses))
         variance = self.variance @ centred @ centred
         scale = np.trace(self.variance, axis1=1, axis2=2) * (centred @ centred)
-        return self.score @ centred / np.sqrt(np.where(variance > 1e-12 * scale, variance, np.nan))
+        se = np.sqrt(np.where(variance > 1e-12 * scale, variance, np.nan))
+        z: Floats = self.score @ centred / se
+        return z
 
 
 def rank_tests(
@@ -95,7 +97,8 @@ def rank_tests(
     variance = covariance_from(products)
     chi2, df = quadratic_form(score, variance)
     observed = np.bincount(whose, minlength=count).astype(np.float64)
-    return RankTests(tuple(tests), observed, expected, score, variance, chi2, df, chdtrc(df, chi2))
+    p = chi2_p_value(chi2, df)
+    return RankTests(tuple(tests), observed, expected, score, variance, chi2, df, p)
 
 
 def weights_of(sets: RiskSets, tests: Sequence[str], powers: tuple[float, float]) -> Floats:
@@ -148,4 +151,4 @@ def holm(p_values: ArrayLike) -> Floats:
     order = np.argsort(raw)[: np.count_nonzero(~np.isnan(raw))]
     adjusted = np.full(len(raw), np.nan)
     adjusted[order] = np.maximum.accumulate(raw[order] * np.arange(len(order), 0, -1))
-    return np.minimum(adjusted, 1)
+    return adjusted.clip(max=1)

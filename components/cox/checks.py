@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from ..theme import BLUE, FAINT, line_style, tint
 from ..view import Look
 from .traces import NO_EFFECT, level_line, line, patient_points
 
-_MOST_TERMS = 12
+_MOST_TERMS, _MOST_STRATA = 12, 200
 _PLOT, _GAP, _TOP = 190, 96, 34
 
 
@@ -104,10 +105,10 @@ def draw_residuals(result: Result, look: Look) -> go.Figure:
 
 def draw_baseline(result: Result, look: Look) -> go.Figure:
     table = result.baseline.assign(censored=0)
-    strata = list(table.groupby("stratum", sort=False)) if "stratum" in table else [("All", table)]
+    strata = table.groupby(table.get("stratum", np.full(len(table), "All")), sort=False)
     traces = [
         trace
-        for index, (name, rows) in enumerate(strata[:200])
+        for index, (name, rows) in enumerate(islice(strata, _MOST_STRATA))
         for trace in step_traces(
             Steps.of(rows, ("typical",) * 3, 0, 0),
             name,
@@ -119,7 +120,10 @@ def draw_baseline(result: Result, look: Look) -> go.Figure:
     layout = {
         "xaxis": axis(result.labels["time"], showgrid=False),
         "yaxis": axis("Cumulative hazard", rangemode="tozero"),
-        "showlegend": 1 < len(strata) <= 12,
+        "showlegend": 1 < strata.ngroups <= 12,
+        "annotations": [corner_note(f"The first {_MOST_STRATA} strata", top=True)]
+        if strata.ngroups > _MOST_STRATA
+        else [],
         "uirevision": str(result.settings),
     }
     return figure(traces, layout)

@@ -52,8 +52,8 @@ def _forest(
     ratio, lower, upper = (table[name].to_numpy() for name in ("hazard_ratio", "lower", "upper"))
     rows, roomy = np.arange(len(table)), len(table) <= _MOST_ROOMY
     known = ratio[np.isfinite(ratio) & (ratio > 0)]
-    low = min(0.8, *known, *np.maximum(lower[np.isfinite(lower)], 1 / _WIDEST))
-    high = max(1.25, *known, *np.minimum(upper[np.isfinite(upper)], _WIDEST))
+    low = np.nanmin([0.8, *known, *np.maximum(lower, 1 / _WIDEST)])
+    high = np.nanmax([1.25, *known, *np.minimum(upper, _WIDEST)])
     left = [_two_parts(*pair, roomy) for pair in zip(names, details, strict=True)]
     right = [
         _two_parts(

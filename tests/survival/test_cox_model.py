@@ -157,6 +157,11 @@ def test_a_transplant_entered_as_a_fixed_factor_warns_of_immortal_time(heart):
     assert not cox_model(**heart, covariates="prior_surgery,age_at_acceptance").warnings
 
 
+def test_hazard_ratios_warn_when_the_hazards_are_not_proportional(lung):
+    assert "change over time" in cox_model(**lung, covariates="karnofsky").warnings[0]
+    assert not cox_model(**lung, covariates="age").warnings
+
+
 @pytest.mark.parametrize(
     ("settings", "words"),
     [

@@ -39,6 +39,13 @@ def test_a_median_that_is_not_reached_says_so(small):
     assert np.isnan(result.summary["median"][0])
 
 
+def test_a_p_value_that_underflows_is_not_zero(small):
+    study = small(t=np.arange(4000), e=np.ones(4000), late=np.arange(4000) >= 2000)
+    result = survival_curves(**study, group="late")
+    assert (result.tests["p_value"] > 0).all()
+    assert "p < 0.0001" in result.sentence
+
+
 def test_a_group_with_no_events_is_compared_and_named(small):
     study = small(t=[1, 2, 3, 4, 5, 6], e=[1, 1, 1, 0, 0, 0], arm=list("aaabbb"))
     result = survival_curves(**study, group="arm")
@@ -165,7 +172,7 @@ def test_the_wait_is_found_whatever_its_name_and_its_code_for_never(small, never
     assert warned(result, "as 'x' shows")
 
 
-def test_what_is_known_at_the_start_raises_no_alarm(small, heart, lung):
+def test_what_is_known_at_the_start_raises_no_alarm(small, heart, lung, causes):
     random = np.random.default_rng(3)
     treated = np.arange(200) % 2
     dose = np.where(treated, random.integers(1, 20, 200), np.nan)
@@ -173,6 +180,10 @@ def test_what_is_known_at_the_start_raises_no_alarm(small, heart, lung):
     results = [
         survival_curves(**trial, group="treated"),
         survival_curves(**heart, group="prior_surgery"),
+        survival_curves(**causes, group="wait_days", cut=30),
+        survival_curves(
+            **small(t=[50, 60, 70, 80], e=[1] * 4, wait=[1, 2, 3, 4]), group="wait", cut=3
+        ),
         survival_curves(**heart, group="age_at_acceptance", cut=50),
         *(survival_curves(**lung, group=name, split="cut") for name in lung["data"].columns[4:]),
     ]

@@ -99,6 +99,11 @@ def test_the_forest_plot_has_each_ratio_with_its_limits_and_words(lung):
     assert layout["yaxis2"]["ticktext"][0].startswith("1.67 (1.20 to 2.32)")
 
 
+def test_a_forest_plot_with_no_finite_ratio_says_so(small):
+    result = cox_model(**small(t=[1, 2, 3, 4], e=[1, 1, 0, 0], x=[1, 1, 0, 0]), covariates="x")
+    assert drawn(cox.FOREST, result)[1]["yaxis2"]["ticktext"] == ["no finite estimate"]
+
+
 def test_the_relative_risk_marks_its_break_even_value(heart):
     result = cox_model(**heart, switch="transplanted", after="age_at_transplant")
     traces, layout = drawn(cox.RELATIVE_RISK, result)

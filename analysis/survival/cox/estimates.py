@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, ndtr
 
 from ...arrays import Bools, Floats
 from ...errors import InputError
 from ...wording import format_number, list_of
+from ..p_values import chi2_p_value
 from .contrasts import combine, ratios
 from .design import Design, Term
 from .fit import CoxFit, inverse
@@ -19,7 +19,7 @@ from .model import Model, refit
 
 def ratio_columns(fit: CoxFit, weights: Floats, level: float) -> dict[str, Floats]:
     value, se = combine(fit, weights)
-    return {**ratios(fit, weights, level), "p_value": 2 * ndtr(-np.abs(value / se))}
+    return {**ratios(fit, weights, level), "p_value": chi2_p_value((value / se) ** 2)}
 
 
 def coefficient_table(fit: CoxFit, units: Floats, level: float) -> pd.DataFrame:
@@ -73,7 +73,7 @@ def hazard_ratio_table(design: Design, fit: CoxFit, units: Floats, level: float)
 def chi2_table(key: str, rows: Sequence[tuple[Any, float, int]]) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=[key, "chi2", "df"]).astype({"chi2": float, "df": int})
     table["chi2"] = table["chi2"].clip(lower=0)
-    return table.assign(p_value=chdtrc(table["df"], table["chi2"]))
+    return table.assign(p_value=chi2_p_value(table["chi2"], table["df"]))
 
 
 def overall_tests(fit: CoxFit) -> pd.DataFrame:
@@ -104,7 +104,7 @@ def nested_tables(
     coef = np.zeros(len(dropped))
     coef[~dropped] = smaller.point.coef
     point = fit.likelihood.at(coef)
-    score = point.score @ inverse(point.information) @ point.score
+    score = float(point.score @ inverse(point.information) @ point.score)
     models = pd.DataFrame(
         {
             "model": [f"Without {list_of(columns)}", "The whole model"],

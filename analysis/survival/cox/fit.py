@@ -78,6 +78,9 @@ def fit_cox(
     _require_identified(likelihood, null, terms)
     point, infinite = _climb(likelihood, null)
     covariance = inverse(point.information)
+    if infinite.any():
+        # A term can be left with no information once another has separated the events.
+        infinite |= np.diagonal(covariance) * np.abs(likelihood.x).max(axis=0) ** 2 > 1e6
     covariance[infinite, :] = covariance[:, infinite] = np.nan
     coef = np.where(infinite, np.copysign(np.inf, point.coef), point.coef)
     score = float(null.score @ inverse(null.information) @ null.score)

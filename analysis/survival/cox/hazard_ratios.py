@@ -12,9 +12,12 @@ from ...intake.columns import find_column
 from ...intake.selection import derive
 from ...result import Result
 from ...table import Table
+from ...wording import p_phrase
+from ..p_values import chi2_p_value
 from . import estimates
 from .design import SWITCH, Design
-from .model import fitted_model, identities, units_of
+from .model import Model, fitted_model, identities, units_of
+from .residuals import proportional_hazards_chi2
 from .sentences import finding
 from .settings import CoxSettings
 from .switch_effect import Along, default_landmark, mantel_byar, simon_makuch
@@ -66,10 +69,20 @@ def run(table: Table, asked: CoxSettings) -> Result:
         tables={**tables, "left_out": design.sample.left_out},
         sentence=finding(settings, tables, labels),
         notes=tuple(notes),
-        warnings=model.warnings,
+        warnings=(*model.warnings, *_drift(model)),
         labels=labels,
         individual=frozenset({"left_out", "switched"} & {*tables, "left_out"}),
     )
+
+
+def _drift(model: Model) -> Iterator[str]:
+    if model.fit.finite:
+        chi2 = proportional_hazards_chi2(model.fit, [model.design.having()])[0]
+        if (p := float(chi2_p_value(chi2, len(model.fit.names)))) < 0.05:
+            yield (
+                f"The effects seem to change over time ({p_phrase(p)} for proportional hazards), "
+                "so a hazard ratio is only an average. The model's checks show which."
+            )
 
 
 def _compared(table: Table, design: Design, name: str) -> str:

@@ -28,7 +28,8 @@ def event_ranks(fit: CoxFit) -> Floats:
     model = fit.likelihood
     curve = kaplan_meier(model.data)
     place = np.searchsorted(curve.time, model.sets.time[model.when])
-    return 1 - np.concatenate([[1.0], curve.survival])[place]
+    ranks: Floats = 1 - np.append(1.0, curve.survival)[place]
+    return ranks
 
 
 def proportional_hazards_chi2(fit: CoxFit, sets_of_terms: Sequence[Bools]) -> Floats:

@@ -1,0 +1,61 @@
+import pandas as pd
+import pytest
+
+
+def notes_in_chart(user):
+    return user.panel().locator(".annotation-text")
+
+
+def centre(locator):
+    box = locator.bounding_box()
+    return box["x"] + box["width"] / 2
+
+
+def test_it_opens_on_curves_with_the_numbers_at_risk_under_their_ticks(user):
+    user.open("/survival")
+    assert "426 days for sex = female" in user.sentence()
+    assert [row["Median (days)"] for row in user.table("Medians")] == ["426", "270"]
+    tick = user.panel().locator(".xtick text").get_by_text("200", exact=True)
+    count = notes_in_chart(user).get_by_text("78", exact=True)
+    assert centre(count) == pytest.approx(centre(tick), abs=2)
+
+    user.choose("show", "Cumulative incidence")
+    female = next(trace for trace in user.traces() if trace["name"] == "female")
+    assert female["y"] == sorted(female["y"])
+    user.tab("Tests").choose("test", "Peto")
+    assert "Peto test, p = 0.00036" in user.sentence()
+    assert len(user.table("Tests, side by side")) == 6
+
+
+def test_a_measurement_gets_a_cut_point_slider_and_a_caution(user):
+    user.open("/survival", example="lung").choose("group", "age")
+    assert "for age < 63" in user.sentence()
+    user.drag("cut", 0.8)
+    assert f"for age ≥ {user.values()['cut']}" in user.sentence()
+    assert user.values()["cut"] > 63
+    assert "too small" in user.panel().inner_text()
+    assert (
+        user.page.get_by_role("link", name="percentile curves").get_attribute("href")
+        == "/percentiles"
+    )
+    user.choose("group", "ecog")
+    assert [row["ecog"] for row in user.table("Medians")] == ["0", "1", "2", "3"]
+
+
+def test_grouping_by_the_transplant_warns_of_immortal_time(user):
+    user.open("/survival", example="stanford_1974").choose("group", "transplanted")
+    assert "Immortal-time bias" in user.panel().inner_text()
+
+
+def test_a_users_own_file_opens_on_a_chart_on_both_pages(user, tmp_path):
+    months = [2, 4, 5, 7, 9, 12, 15, 20, 6, 14, 22, 25, 30, 31, 33, 36]
+    dead = [1, 1, 1, 1, 0, 1, 1, 0, 1, 0, 1, 0, 0, 0, 0, 0]
+    file = tmp_path / "trial.csv"
+    pd.DataFrame({"months": months, "dead": dead, "arm": ["A"] * 8 + ["B"] * 8}).to_csv(
+        file, index=False
+    )
+    user.open("/").upload(file).go("Survival")
+    assert "not reached for arm = B" in user.sentence()
+    assert user.table("Medians")[1]["Median (months)"] == "not reached"
+    user.go("Cox")
+    assert user.table("Hazard ratios")[0]["Comparing"] == "B vs A"
