@@ -8,6 +8,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from ..analysis.errors import InputError
+from ..analysis.intake.columns import column_names
 from ..analysis.intake.sample import has_follow_up
 from ..analysis.percentiles.commands import starting_focus
 from ..analysis.percentiles.prepared import Prepared, prepare
@@ -18,7 +19,6 @@ from ..components.controls import (
     choice,
     choices,
     column,
-    column_names,
     columns,
     folded,
     slider,
@@ -43,7 +43,7 @@ def _prepared(context: Context) -> Prepared:
 def _first_measurement(context: Context) -> str | None:
     roles = [context.values.get(role) for role in _NOT_MEASUREMENTS]
     used = {name for role in roles for name in (role if isinstance(role, list | tuple) else [role])}
-    names = [name for name in column_names(context, ("number",)) if name not in used]
+    names = [name for name in column_names(context.table, ("number",)) if name not in used]
     varied = (name for name in names if context.table.frame[name].nunique() > 5)
     return next(varied, names[0] if names else None)
 

@@ -7,11 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..censored import Censored, as_numbers
-from ..errors import InputError
 from ..result import Result
 from .curves import curves_of
-from .prepared import filled, prepare_arrays
+from .prepared import _column, _labels, filled, prepare_columns  # noqa: F401
 from .settings import USUAL_H2, USUAL_PERCENTILES, USUAL_SPAN, CurveSettings, Structure
 
 __all__ = ["percentile_curves"]
@@ -60,9 +58,6 @@ def percentile_curves(
     Raises:
         InputError: with the problem and its remedy. A missing value is refused, not dropped.
     """
-    data = Censored.check(time, event)
-    z = as_numbers(covariate, "covariate", len(data))
-    further = pd.DataFrame() if adjust is None else pd.DataFrame(adjust).rename(columns=str)
     settings = CurveSettings.parse(
         {
             "covariate": "covariate",
@@ -77,22 +72,8 @@ def percentile_curves(
             "ties": ties,
             "group": None if group is None else "group",
             "structure": structure,
-            "adjust": list(further.columns),
+            "adjust": () if adjust is None else list(map(str, pd.DataFrame(adjust))),
         }
     )
-    labels = None if group is None else _labels(group, "group", len(data))
-    columns = {name: _column(further[name], name, len(data)) for name in further}
-    prepared = prepare_arrays(data, z, scale, labels, columns)
+    prepared = prepare_columns(time, event, covariate, scale, group, adjust)
     return curves_of(prepared, filled(settings, prepared))[0]
-
-
-def _column(values: pd.Series, name: str, length: int) -> pd.Series:
-    if values.dtype.kind in "biuf":
-        return pd.Series(as_numbers(values, f"covariate '{name}'", length))
-    return _labels(values, f"covariate '{name}'", length)
-
-
-def _labels(values: ArrayLike, name: str, length: int) -> pd.Series:
-    if np.shape(values) != (length,) or pd.isna(pd.Series(values)).any():
-        raise InputError(f"The {name} is incomplete.", "Give one value for each patient.")
-    return pd.Series(pd.Categorical(values).remove_unused_categories().rename_categories(str))

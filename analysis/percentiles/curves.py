@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..result import Result
 from ..wording import count_of, format_number, list_of, ordinal
 from .estimates import Estimate, estimate, events_near
@@ -44,9 +44,8 @@ def curves_of(prepared: Prepared, settings: CurveSettings) -> tuple[Result, list
             f"The data are called thin where the events nearby weigh less than {FEW_EVENTS} "
             "patients. A curve there can move a long way on one patient."
         )
-    warnings += _doubts(prepared, times, settings)
-    words = {"notes": tuple(notes), "warnings": (*prepared.warnings, *warnings)}
-    return Result(settings, tables, "", labels=prepared.labels, **words), fits  # type: ignore[arg-type]
+    warnings = [*prepared.warnings, *warnings, *_doubts(prepared, times, settings)]
+    return Result(settings, tables, "", tuple(notes), tuple(warnings), prepared.labels), fits
 
 
 def long_table(
@@ -70,7 +69,7 @@ def _estimate(prepared: Prepared, fit: Fit, at: Floats, settings: CurveSettings)
     return prepared.memo(key, lambda: estimate(fit, at, p, settings))
 
 
-def _on_own_range(fit: Fit, at: Floats, settings: CurveSettings) -> Floats:
+def _on_own_range(fit: Fit, at: Floats, settings: CurveSettings) -> Bools:
     """Unless the user asks for values beyond them, a group's curves end with its patients."""
     low, high = (-np.inf, np.inf) if settings.at else fit.own.extent
     return np.asarray((at >= low) & (at <= high))[:, None]

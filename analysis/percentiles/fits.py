@@ -1,6 +1,7 @@
 """Which patients and which model stand behind each method's curves for each group."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -55,7 +56,7 @@ def fit_all(prepared: Prepared, settings: PercentileSettings) -> tuple[list[Fit]
     for method in settings.method:
         span = settings.span if method == "sph" else None
         key = ("fits", method, span, settings.ties, settings.structure)
-        for group, each in prepared.memo(key, lambda m=method: _fit(prepared, settings, m)):  # type: ignore[misc]
+        for group, each in prepared.memo(key, partial(_fit, prepared, settings, method)):
             if isinstance(each, Fit):
                 fits.append(each)
             else:

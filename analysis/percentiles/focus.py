@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from .cohort import Cohort
@@ -33,7 +35,7 @@ def focus_tables(
     """`readout` has a column of times for each method, and `survivor` the curves behind them."""
     groups = groups_drawn(prepared, settings)
     lines = [
-        prepared.memo(("overall", cohort), lambda g=group, c=cohort: _overall(g, c))  # type: ignore[misc]
+        prepared.memo(("overall", cohort), partial(_overall, group, cohort))
         for group, cohort in groups.items()
     ]
     p = np.array(settings.percentiles) / 100
@@ -54,11 +56,9 @@ def focus_tables(
             name = "weighted" if fit.method == "smooth" else fit.method
             lines.append(_steps(name, fit.group, blocks.times, failed))
     names = np.repeat(np.array(list(groups), object), len(p))
-    columns = {
-        **({} if None in groups else {"group": names}),
-        "percentile": np.tile(settings.percentiles, len(groups)),
-        **{method: times.ravel() for method, times in readout.items()},
-    }
+    columns: dict[str, ArrayLike] = {} if None in groups else {"group": names}
+    columns["percentile"] = np.tile(settings.percentiles, len(groups))
+    columns |= {method: times.ravel() for method, times in readout.items()}
     return {"readout": pd.DataFrame(columns), "survivor": _long(lines)}
 
 

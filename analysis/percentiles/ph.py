@@ -133,7 +133,7 @@ def _hazard_step(failing: Floats, surviving: float) -> float:
     if surviving == 0:
         return np.inf
     if len(failing) == 1:
-        return math.log1p(failing[0] / surviving) / failing[0]
+        return math.log1p(failing[0] / surviving) / float(failing[0])
     everyone = surviving
     for risk in failing:
         everyone += risk

@@ -7,9 +7,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints
-from ..censored import Censored
+from ..censored import Censored, as_numbers
 from ..errors import InputError
 from ..intake.columns import find_column, unit_of
 from ..intake.sample import Sample, build_sample
@@ -97,6 +98,23 @@ def prepare(table: Table, settings: CovariateSettings) -> Prepared:
     sample = sample_of(table, settings)
     key = ("percentiles", sample, settings.covariate, settings.scale, _further_columns(settings))
     return table.memo(key, lambda: _prepare(derive(table, settings), sample, settings))
+
+
+def prepare_columns(
+    time: ArrayLike,
+    event: ArrayLike,
+    covariate: ArrayLike,
+    scale: Scale,
+    group: ArrayLike | None = None,
+    adjust: pd.DataFrame | None = None,
+) -> Prepared:
+    """From a caller's own arrays, in which a missing value is refused."""
+    data = Censored.check(time, event)
+    z = as_numbers(covariate, "covariate", len(data))
+    labels = None if group is None else _labels(group, "group", len(data))
+    further = () if adjust is None else pd.DataFrame(adjust).items()
+    columns = {str(name): _column(values, str(name), len(data)) for name, values in further}
+    return prepare_arrays(data, z, scale, labels, columns)
 
 
 def prepare_arrays(
@@ -217,3 +235,15 @@ def _design(columns: Mapping[str, pd.Series]) -> tuple[Floats, tuple[str, ...], 
         terms |= {f"{name}: {level}": (column == level).to_numpy(np.float64) for level in others}
         typical.append(f"{name} {commonest} (the commonest)")
     return np.array(list(terms.values())).T, tuple(terms), typical
+
+
+def _column(values: pd.Series, name: str, length: int) -> pd.Series:
+    if values.dtype.kind in "biuf":
+        return pd.Series(as_numbers(values, f"covariate '{name}'", length))
+    return _labels(values, f"covariate '{name}'", length)
+
+
+def _labels(values: ArrayLike, name: str, length: int) -> pd.Series:
+    if np.shape(values) != (length,) or pd.isna(pd.Series(values)).any():
+        raise InputError(f"The {name} is incomplete.", "Give one value for each patient.")
+    return pd.Series(pd.Categorical(values).remove_unused_categories().rename_categories(str))

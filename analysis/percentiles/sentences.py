@@ -69,7 +69,10 @@ def readout_sentence(
     p = settings.percentiles[column]
     share = "half" if p == 50 else f"{100 - p:g}%"
     about = "about" if labels["unit"] else "a time of about"
-    start = f"{place}{_UNDER.get(method, '')}, {share} of the patients survive beyond {about}"
+    under = _UNDER.get(method, "") + (
+        f" adjusted for {list_of(settings.adjust)}" if settings.adjust else ""
+    )
+    start = f"{place}{under}, {share} of the patients survive beyond {about}"
     if "group" not in readout:
         return f"{start} {duration(times[0, column], labels['unit'])}."
     groups = dict(zip(readout["group"].unique(), times[:, column], strict=True))

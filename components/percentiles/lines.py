@@ -43,7 +43,7 @@ class Curve:
 def curves_in(result: Result, methods: Sequence[str], in_panels: bool) -> list[Curve]:
     """The table's rows come in runs of the same values of the covariate, one run a curve."""
     colours, table = group_colours(result), result.curves
-    groups = list(colours) or [None]
+    groups: list[str | None] = [*colours] or [None]
     at = result.support["covariate"].to_numpy().reshape(len(groups), -1)[0]
     thin = dict(zip(groups, result.support["thin"].to_numpy().reshape(-1, len(at)), strict=True))
     inside = {group: _inside(result, group, at) for group in groups}
@@ -55,7 +55,7 @@ def curves_in(result: Result, methods: Sequence[str], in_panels: bool) -> list[C
             group,
             float(percentile),
             methods.index(method) if in_panels else 0,
-            colours.get(group, METHODS[method].colour),
+            colours.get(group or "", METHODS[method].colour),
             at,
             time,
             thin[group],

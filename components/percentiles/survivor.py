@@ -54,10 +54,10 @@ def draw_survivor(result: Result, look: Look) -> go.Figure:
                 )
     # With heavy censoring the curves would otherwise be squeezed against the top.
     floor = 0 if plain_failed.max() > 0.5 else 10 * math.floor(10 * max(0, survival.min() - 0.02))
-    place = place_text(result.labels["name"], settings.focus or 0)
+    where = place_text(result.labels["name"], settings.focus or 0)
     layout = {
         "xaxis": x,
-        "yaxis": axis(f"Surviving, at {place}", range=[floor, 101 - floor / 100], ticksuffix="%"),
+        "yaxis": axis(f"Surviving, at {where}", range=[floor, 101 - floor / 100], ticksuffix="%"),
         "legend": {**LEGEND, **_UNDER_THE_CURVES},
         "margin": {"r": 8, "t": 8, "b": 46},
         "uirevision": plain((result.labels["time"], settings.scale, x["range"])),
