@@ -5,12 +5,11 @@ from functools import partial
 import pandas as pd
 
 from .catalogue import DATA, Example
+from .survival import lifelines_table
 
 
 def _copper() -> pd.DataFrame:
-    from lifelines.datasets import load_lcd
-
-    wells = load_lcd()
+    wells = lifelines_table("CuZn-LeftCensoredDataset.csv")
     zone = wells["group"].str.replace("_", " ")
     return pd.DataFrame({"zone": zone, "copper (µg/L)": wells["T"], "detected": wells["E"]})
 

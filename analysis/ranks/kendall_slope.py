@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
 from ..survival.kaplan_meier import Estimate, normal_quantile
-from .kendall import MOST_EXACT, every_permutation, random_permutations
+from .kendall import MOST_EXACT, every_permutation, kendall_test, random_permutations
 from .residual_trend import ResidualTrend
+from .scores import simple_scores
 
 Interval = Literal["exact", "sampled", "normal"]
 
@@ -92,6 +93,14 @@ class KendallSlope:
         lower = self.trend.crossing(lambda b: self.trend(b).s - self.accepted(b, level)[1] - _HAIR)
         upper = self.trend.crossing(lambda b: self.trend(b).s - self.accepted(b, level)[0] + _HAIR)
         return Estimate(self.slope, lower, upper)
+
+    def accepts_no_slope(self, level: float) -> bool:
+        """The test at 0 itself. With tied times an interval can end at 0 and yet not hold it."""
+        test = kendall_test(simple_scores(self._x), simple_scores(self._y, self._observed))
+        if self._permutations is None:
+            return not test.p_value < 1 - level
+        least, most = self.accepted(0.0, level)
+        return least <= test.s / 2 <= most
 
     def accepted(self, b: float, level: float) -> tuple[float, float]:
         """The least and the greatest S(b) that the test accepts."""

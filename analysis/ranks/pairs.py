@@ -69,7 +69,8 @@ class Pairs:
     def two_groups(self) -> tuple[str, str] | None:
         """The names of the lower and the higher group, if x takes only two values."""
         if self.kind == "text":
-            return (self.levels[0], self.levels[1]) if len(self.levels) == 2 else None
+            named = [f"{self.name} = {level}" for level in self.levels]
+            return (named[0], named[1]) if len(named) == 2 else None
         low, high = self.x.min(), self.x.max()
         if self.kind == "date" or ((self.x > low) & (self.x < high)).any():
             return None

@@ -78,11 +78,11 @@ class Readout:
             return slope * self.per
         return math.inf if slope * self.per > 300 else 100 * (10 ** (slope * self.per) - 1)
 
-    def sentence(self, estimate: Estimate, level: float) -> str:
+    def sentence(self, estimate: Estimate, level: float, holds_zero: bool) -> str:
         value, lower, upper = estimate
         outcome, groups = self.pairs.outcome, self.pairs.two_groups
         confidence = f"{100 * level:g}% confidence"
-        limits = self._limits(lower, upper, confidence)
+        limits = self._limits(lower, upper, confidence, holds_zero)
         if math.isnan(value):
             return (
                 "The data give no estimate of the change in "
@@ -100,11 +100,11 @@ class Readout:
                 f"{_VERBS[word]} {outcome} by {size}" if value else f"leaves {outcome} unchanged"
             )
             finding = f"Each {self.step} {effect} ({limits})."
-        if lower <= 0 <= upper and value:
+        if holds_zero and value:
             return f"{finding} The data also fit no {'difference' if groups else 'change'} at all."
         return finding
 
-    def _limits(self, lower: float, upper: float, confidence: str) -> str:
+    def _limits(self, lower: float, upper: float, confidence: str, holds_zero: bool) -> str:
         if math.isinf(lower) and math.isinf(upper):
             return f"the data are too few to set either limit with {confidence}"
         if math.isinf(lower) or math.isinf(upper):
@@ -112,9 +112,9 @@ class Readout:
             bound = f"at {'least' if (limit > 0) == rises else 'most'} {self._signed(limit)}"
             bound = bound if limit else f"no {comparative(self.pairs, not rises)}"
             return f"{bound}, with no limit to how much {comparative(self.pairs, rises)}"
-        if lower > 0 or upper < 0:
+        if not holds_zero and (lower or upper):
             near, far = sorted((lower, upper), key=abs)
-            return f"{self._size(near)} to {self._size(far)}"
+            return f"{'just over ' * (not near)}{self._size(near)} to {self._size(far)}"
         return f"from {self._signed(lower)} to {self._signed(upper)}"
 
     def _signed(self, slope: float) -> str:

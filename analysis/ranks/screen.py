@@ -4,6 +4,7 @@ import pandas as pd
 
 from ..errors import AmbiguityError, InputError
 from ..intake import columns
+from ..intake.meanings import is_patient_id_name
 from ..intake.sample import build_sample
 from ..intake.selection import derive
 from ..result import Result
@@ -25,6 +26,7 @@ def fitting_columns(table: Table, settings: PairSettings) -> list[str]:
         name
         for name, count in table.frame.nunique().items()
         if name not in taken
+        and not is_patient_id_name(name)
         and (count == 2 or (count > 2 and columns.kind_of(table, name) != "text"))
     ]
 
@@ -51,6 +53,7 @@ def run_screen(table: Table, settings: ScreenSettings) -> Result:
         censored = [columns.find_column(whole, settings.covariate, "covariate")]
 
     rows, tests, warnings, outcome = [], [], list(sample.warnings), "survival"
+    spoken = {}
     for name in names:
         flag = settings.covariate_event if name in censored else None
         own = settings.model_copy(update={"covariate": name, "covariate_event": flag})
@@ -64,7 +67,8 @@ def run_screen(table: Table, settings: ScreenSettings) -> Result:
             warnings.append(f"'{name}' is not tested. {error.problem}")
             continue
         outcome = pairs.outcome
-        warnings += pairs.sample.warnings
+        warnings += columns.cautions(whole, [name])
+        spoken[name] = pairs.two_groups[1] if pairs.two_groups else name
         if pairs.levels:
             notes.append(f"In '{name}', '{pairs.levels[1]}' counts as above '{pairs.levels[0]}'.")
         counted = {"covariate": name, "patients": len(pairs), "events": pairs.events}
@@ -91,7 +95,7 @@ def run_screen(table: Table, settings: ScreenSettings) -> Result:
             "tests": pd.concat(tests, ignore_index=True),
             "left_out": sample.left_out,
         },
-        sentence=_sentence(summary, outcome),
+        sentence=_sentence(summary.assign(covariate=list(spoken.values())), outcome),
         notes=(*notes, *sample.notes),
         warnings=tuple(dict.fromkeys(warnings)),
         labels={"outcome": outcome},

@@ -49,7 +49,10 @@ def run_slope(table: Table, settings: SlopeSettings) -> Result:
     found = fits.rank.estimate(settings.level)
     estimate = _turned(found, pairs.sign)
     readout = Readout.of(pairs, settings)
-    own = pairs.tables()
+    at_zero = 0 in (found.lower, found.upper)
+    holds_zero = (
+        fits.rank.accepts_no_slope(settings.level) if at_zero else found.lower < 0 < found.upper
+    )
     tables = {
         "slopes": _slopes(pairs, fits, found, readout, settings.level),
         "cox": _cox(fits.others, settings.level),
@@ -59,8 +62,8 @@ def run_slope(table: Table, settings: SlopeSettings) -> Result:
     unit = pairs.time_unit or pairs.sample.time_label
     return Result(
         settings.model_copy(update={"interval": interval}),
-        tables | own,
-        sentence=readout.sentence(estimate, settings.level),
+        tables | pairs.tables(),
+        sentence=readout.sentence(estimate, settings.level, holds_zero),
         notes=(
             *_notes(pairs, fits, settings, interval),
             *zero_notes,

@@ -76,6 +76,7 @@ class Scatter:
             (~event & ~exact, "Both censored", "diamond-open"),
         ]
         many = self.many
+        size = 3 if many else 7 if len(x) > 40 else 11
         return [
             patients(
                 {
@@ -86,8 +87,8 @@ class Scatter:
                     "y": self.up(shown["time"][rows]),
                     "marker": {
                         "symbol": symbol,
-                        "size": 4 if many else 7 if symbol == "circle" else 9,
-                        "color": tint(MUTED, 0.35 if many else 0.6 if symbol == "circle" else 0.9),
+                        "size": size + 2 * (symbol != "circle"),
+                        "color": tint(MUTED, 0.35 if many else 0.75 if symbol == "circle" else 1),
                     },
                     **self._hover(shown[rows], name),
                 }

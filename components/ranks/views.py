@@ -156,7 +156,7 @@ SCREEN_VIEW = View(
 )
 TREND_VIEW = View(
     name="trend",
-    title="Does the share who survive change?",
+    title="Does the share change?",
     analysis=TREND,
     draw=draw_trend,
     tables=[

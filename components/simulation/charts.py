@@ -60,7 +60,7 @@ def draw_power(result: Result, look: PowerLook) -> go.Figure:
         aim = 100 * settings["alpha"]
         top = max(2 * aim, 1.05 * (power["size"] + 2 * power["size_se"]).max())
         up = axis("False alarms", range=[0, top], ticksuffix="%")
-    layout = facets.layout(axis("Patients in both groups together", rangemode="tozero"), up)
+    layout = facets.layout(axis("Patients in all", rangemode="tozero"), up)
     layout["shapes"] = [facets.rule(place, aim) for place in range(len(names))]
     return figure(traces, layout | ({"height": 560} if len(names) > 1 else {}))
 

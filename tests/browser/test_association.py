@@ -41,9 +41,12 @@ def test_brown_hollander_and_korwars_tables_from_their_example(user):
     ]
 
 
-def test_left_censored_wells_and_open_limits(user):
+def test_left_censored_wells(user):
     user.open("/association", example="groundwater_copper")
-    assert user.sentence().startswith("Copper is 50% higher with basin trough than with alluvial")
+    assert user.sentence().startswith("Copper is 50% higher with zone = basin trough than")
+
+
+def test_open_limits_and_a_refusal_in_place(user):
     user.open("/association", example="five_points")
     assert "too few to set either limit" in user.sentence()
     user.choose("covariate_event", "observed")

@@ -68,13 +68,25 @@ class TestSentences:
 
     def test_the_shift_between_left_censored_groups(self):
         result = on_example(SLOPE, "groundwater_copper")
-        assert result.sentence.startswith("Copper is 50% higher with basin trough than with")
+        assert result.sentence.startswith("Copper is 50% higher with zone = basin trough than")
         wells = result.points
         signs = np.sign(wells["covariate"].to_numpy()[:, None] - wells["covariate"].to_numpy())
         for ratio, side in ((1.49, 1), (1.51, -1)):
             residuals = (wells["time"] / ratio ** wells["covariate"]).to_numpy()
             scores = simple_matrix(-residuals, wells["event"].to_numpy())
             assert np.sign(-np.sum(signs * scores)) == side
+
+    @pytest.mark.parametrize(
+        ("level", "words"), [(0.95, "(just over 0% to"), (0.999, "(from no change")]
+    )
+    def test_a_limit_at_zero_agrees_with_the_test(self, level, words):
+        # So many times are tied that S(b) jumps right across the edge of its band at 0.
+        days = [1] * 20 + [2] * 20 + [1] * 10 + [2] * 20 + [4] * 10
+        cells = {"days": days, "dead": 1, "x": [0] * 40 + [1] * 40}
+        assert 0.001 < run(ASSOCIATION, cells).tests["p_value"][0] < 0.05
+        result = run(SLOPE, cells, level=level)
+        assert result.slopes["lower"][0] == 0
+        assert words in result.sentence
 
     def test_two_coded_groups_are_read_out_for_their_whole_gap(self):
         cells = {"days": [10, 20, 30, 40, 20, 40, 60, 80], "dead": 1, "x": [10] * 4 + [20] * 4}

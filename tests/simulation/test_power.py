@@ -110,7 +110,7 @@ def test_a_seed_gives_one_answer_however_the_work_is_spread():
         assert len(chunks) > 1
         return [chunk.run(task, payload) for chunk in chunks[::-1]][::-1]
 
-    options = {"alternative": "all", "repeats": 25}
+    options = {"median_ratio": 1.05, "patients": 10_000, "repeats": 70}
     first = simulate_power(**options)
     with running_with(backwards):
         assert first.power.equals(simulate_power(**options).power)
