@@ -1,5 +1,6 @@
 """Percentile curves for one group of children, by any of the methods, where the data allow."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple, Self
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
-from .location_scale import LocationScale, fit_location_scale, refit
+from .location_scale import BASIS, LocationScale, fit_location_scale, refit
 from .reference import SLACK, PercentileTable
 from .wright import WRIGHT_DF, kernel_quantiles, spline_quantiles
 
@@ -55,15 +56,17 @@ class Cohort:
     @classmethod
     def check(cls, measure: str, x: Floats, y: Floats, child: Ints, who: str = "children") -> Self:
         """Leave out the few visits that lie alone beyond a gap, and refuse too little data."""
-        if (count := len(np.unique(child))) < FEWEST_CHILDREN:
+        if (count := int(np.count_nonzero(np.bincount(child)))) < FEWEST_CHILDREN:
             raise InputError(
                 f"A chart needs at least {FEWEST_CHILDREN} {who}, and there "
                 f"{'is' if count == 1 else 'are'} {count}.",
                 "Put the groups together, or score each child against a reference instead.",
             )
-        order = np.lexsort((child, y, x))
+        order = np.argsort(x)
+        if (np.diff(x[order]) == 0).any():
+            order = np.lexsort((child, y, x))
         runs = np.split(order, _after_gaps(x[order], measure))
-        runs = [run for run in runs if len(np.unique(child[run])) >= _FEWEST_IN_STRETCH]
+        runs = [run for run in runs if len(set(child[run].tolist())) >= _FEWEST_IN_STRETCH]
         rows = np.concatenate([order[:0], *runs])
         children, codes = np.unique(child[rows], return_inverse=True)
         what = "height" if measure == "weight_for_height" else "age"
@@ -131,17 +134,23 @@ class Chart:
             return self._fit.df[0]
         return min(self._adjusted(self.recipe.df or WRIGHT_DF), len(np.unique(self.cohort.x)))
 
-    def curves(self, x: Floats, percentiles: ArrayLike, drawn: Ints | None = None) -> Floats:
-        """A row for each percentile, blank where the data say nothing.
+    def curves(self, x: Floats, percentiles: ArrayLike) -> Floats:
+        """A row for each percentile, blank where the data say nothing."""
+        return np.asarray(self.resampled(x, percentiles, [None])[0])
 
-        `drawn` makes it the chart of a resample, in which each child occurs that many times.
-        """
+    def resampled(self, x: Floats, percentiles: ArrayLike, draws: Sequence[Ints | None]) -> Floats:
+        """The curves of each draw, which says how often each child occurs. None is the cohort."""
         cohort, wanted = self.cohort, np.asarray(percentiles, dtype=np.float64)
-        found = np.full((len(wanted), len(x)), np.nan)
+        found = np.full((len(draws), len(wanted), len(x)), np.nan)
         rows, columns = cohort.shows(wanted), cohort.covers(x)
         if rows.any() and columns.any():
-            fit = self._by_default if self.recipe.method == "auto" else self._by_wright
-            found[np.ix_(rows, columns)] = fit(cohort.place(x[columns]), wanted[rows] / 100, drawn)
+            at, shares = cohort.place(x[columns]), wanted[rows] / 100
+            if self.recipe.method == "auto":
+                design = BASIS.at(at)
+                curves = [np.exp(self._refit(drawn).quantiles(design, shares)) for drawn in draws]
+            else:
+                curves = [self._by_wright(at, shares, drawn) for drawn in draws]
+            found[:, np.outer(rows, columns)] = np.reshape(curves, (len(draws), -1))
         return found
 
     @cached_property
@@ -174,12 +183,11 @@ class Chart:
         shuffled = np.random.default_rng(self.recipe.seed).permutation(len(self.cohort.x))
         return shuffled[np.unique(self.cohort.child[shuffled], return_index=True)[1]]
 
-    def _by_default(self, at: Floats, shares: Floats, drawn: Ints | None) -> Floats:
-        cohort, fit = self.cohort, self._fit
-        if drawn is not None:
-            weight = cohort.weight * drawn[cohort.child]
-            fit = refit(fit, cohort.place(cohort.x), np.log(cohort.y), weight)
-        return np.exp(fit.quantiles(at, shares))
+    def _refit(self, drawn: Ints | None) -> LocationScale:
+        if drawn is None:
+            return self._fit
+        cohort = self.cohort
+        return refit(self._fit, np.log(cohort.y), cohort.weight * drawn[cohort.child])
 
     def _by_wright(self, at: Floats, shares: Floats, drawn: Ints | None) -> Floats:
         visits = np.repeat(self._one_visit_each, 1 if drawn is None else drawn)

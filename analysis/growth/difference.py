@@ -96,12 +96,12 @@ def _by_group(study: Study, settings: DifferenceSettings) -> tuple[Panels, list[
     study.leave_out(group.index[~group.isin(names)], f"'{column}' is neither of the two groups")
     panels = {
         sex: {
-            f"{plural_of(sex)} with {column} {name}": points[group[points.index] == name]
+            f"{plural_of(sex)} with {column} '{name}'": points[group[points.index] == name]
             for name in names
         }
         for sex, points in study.by_sex().items()
     }
-    return panels, [f"{column} {name}" for name in names]
+    return panels, [f"{column}: {name}" for name in names]
 
 
 def _charts(study: Study, pair: Mapping[str, pd.DataFrame]) -> list[Chart]:

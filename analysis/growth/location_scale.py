@@ -12,9 +12,9 @@ from scipy.special import ndtri
 
 from ..arrays import Floats, Ints
 from .quantile_spline import Penalty, Smoother, Target, fit_quantile
-from .splines import Basis, evaluate
+from .splines import Basis, Design, evaluate
 
-_BASIS = Basis(np.linspace(0, 1, 33))
+BASIS = Basis(np.linspace(0, 1, 33))
 
 # The shape is fitted at the same shares whatever is asked for, so no curve depends on the others.
 _RUNGS = (0.03, 0.10, 0.25, 0.50, 0.75, 0.90, 0.97)
@@ -27,7 +27,7 @@ _SPREAD_IN_SD = float(ndtri(0.5 + _SPREAD_SHARE / 2))
 _LEAST_RESIDUAL = 1e-4
 
 # A resample that is smoothed as much as the fit shares its bias, and gives too narrow a band.
-_RESAMPLE_PENALTY = np.array([0.2, 0.03, *[0.003] * len(_RUNGS)])
+_RESAMPLE_PENALTY = np.array([0.25, 0.04, *[0.006] * len(_RUNGS)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +35,7 @@ class LocationScale:
     """A fitted chart.
 
     Attributes:
+        design: the splines at the visits.
         coefficients: a row each for the centre, the log spread and the rungs of the shape.
         strengths: the λ of each row.
         tails: how far the outermost shares lie beyond the last rung, in units of its distance
@@ -42,14 +43,14 @@ class LocationScale:
         df: the degrees of freedom of the centre, the spread and the shape.
     """
 
+    design: Design
     coefficients: Floats
     strengths: Floats
     tails: Floats
     df: tuple[float, ...]
 
-    def quantiles(self, t: Floats, shares: Floats) -> Floats:
+    def quantiles(self, design: Design, shares: Floats) -> Floats:
         """log y, a row for each share. Sorting the rungs keeps the curves from crossing."""
-        design = _BASIS.at(t)
         centre, log_spread, *rungs = (evaluate(design, row) for row in self.coefficients)
         shape = np.sort(rungs, axis=0)
         below = shape[0] - np.outer(self.tails[0], shape[2] - shape[0])
@@ -65,13 +66,13 @@ def fit_location_scale(
     t: Floats, y: Floats, weight: Floats, child: Ints, df: float | None = None
 ) -> LocationScale:
     """Fit log measurements `y` at `t` in [0, 1]. `df` is the centre's, and caps the rest."""
-    design = _BASIS.at(t)
-    to_line = Smoother(design, child, Penalty(_BASIS.curvature, 2))
+    design = BASIS.at(t)
+    to_line = Smoother(design, child, Penalty(BASIS.curvature, 2))
     to_level = Smoother(design, child, Penalty(_levelling(), 1))
     most = df or max(2.0, len(y) / 5)
 
     centre, spread = _pilot(to_line, y, weight, min(most, 12, max(2.0, len(y) / 20)))
-    log_spread = _level(_spread_target(y - evaluate(design, centre), weight))
+    (log_spread,) = _levels([_spread_target(y - evaluate(design, centre), weight)])
     for _ in range(2):
         target = Target(y, spread, weight, 0.5, _HUBER)
         centre_df, strengths, (centre,) = _stage(to_line, [target], [centre], df, most)
@@ -82,10 +83,9 @@ def fit_location_scale(
 
     standard = residual / np.exp(evaluate(design, log_spread))
     targets = _shape_targets(standard, weight)
-    shape_df, rest, rungs = _stage(
-        to_level, targets, [_level(each) for each in targets], None, most
-    )
+    shape_df, rest, rungs = _stage(to_level, targets, _levels(targets), None, most)
     return LocationScale(
+        design,
         np.array([centre, log_spread, *rungs]),
         np.array([*strengths, *more, *rest]),
         _tails(standard, weight),
@@ -93,14 +93,15 @@ def fit_location_scale(
     )
 
 
-def refit(fit: LocationScale, t: Floats, y: Floats, weight: Floats) -> LocationScale:
+def refit(fit: LocationScale, y: Floats, weight: Floats) -> LocationScale:
     """The chart of a resample, given as new weights on the visits."""
     drawn = weight > 0
-    design, y, weight = _BASIS.at(t[drawn]), y[drawn], weight[drawn]
+    design = Design(*(part.compress(drawn, axis=0) for part in fit.design))
+    y, weight = y[drawn], weight[drawn]
     strengths, levelling = _RESAMPLE_PENALTY * fit.strengths, _levelling()
 
     def again(row: int, target: Target) -> Floats:
-        penalty = levelling if row else _BASIS.curvature
+        penalty = levelling if row else BASIS.curvature
         return fit_quantile(design, target, penalty, strengths[row], fit.coefficients[row])
 
     spread = np.exp(evaluate(design, fit.coefficients[1])) / _SPREAD_IN_SD
@@ -113,14 +114,21 @@ def refit(fit: LocationScale, t: Floats, y: Floats, weight: Floats) -> LocationS
     return replace(fit, coefficients=coefficients, tails=_tails(standard, weight))
 
 
+def weighted_quantiles(values: Floats, weight: Floats, shares: Floats) -> Floats:
+    """The least values with these shares of the weight at or below them."""
+    order = np.argsort(values)
+    below = np.cumsum(weight[order])
+    return values[order[np.searchsorted(below, shares * below[-1] * (1 - 1e-12))]]
+
+
 def _levelling() -> Floats:
     """With few children, this penalty leaves the spread and the shape the same at every age."""
-    return _BASIS.curvature + 20 * _BASIS.slope
+    return BASIS.curvature + 20 * BASIS.slope
 
 
 def _pilot(smoother: Smoother, y: Floats, weight: Floats, df: float) -> tuple[Floats, Floats]:
     """A first centre, and one spread for all ages."""
-    centre = np.full(_BASIS.size, np.median(y))
+    centre = np.full(BASIS.size, np.median(y))
     for _ in range(3):
         residual = y - evaluate(smoother.design, centre)
         spread = np.full(len(y), max(1.5 * float(np.median(np.abs(residual))), _LEAST_RESIDUAL))
@@ -146,9 +154,11 @@ def _spread_target(residual: Floats, weight: Floats) -> Target:
     return Target(log_size, np.ones(len(weight)), weight, _SPREAD_SHARE, _SPREAD_WIDTH)
 
 
-def _level(target: Target) -> Floats:
-    level = np.quantile(target.y, target.share, weights=target.weight, method="inverted_cdf")
-    return np.full(_BASIS.size, level)
+def _levels(targets: list[Target]) -> list[Floats]:
+    """A level line at each share, for targets that differ in nothing else."""
+    shares, (y, _, weight, _, _) = [target.share for target in targets], targets[0]
+    levels = weighted_quantiles(y, weight, np.array(shares))
+    return [np.full(BASIS.size, level) for level in levels]
 
 
 def _shape_targets(standard: Floats, weight: Floats) -> list[Target]:
@@ -160,6 +170,6 @@ def _tails(standard: Floats, weight: Floats) -> Floats:
     """Too few children lie beyond the last rungs to follow with age, so all ages are pooled."""
     lower = np.array([*_TAILS, _RUNGS[0], _RUNGS[2]])
     shares = np.array([lower, 1 - lower])
-    pooled = np.quantile(standard, shares, weights=weight, method="inverted_cdf")
+    pooled = weighted_quantiles(standard, weight, shares)
     unit = np.maximum(np.abs(pooled[:, 3:4] - pooled[:, 4:]), 1e-9)
     return np.asarray(np.abs(pooled[:, :3] - pooled[:, 3:4]) / unit)

@@ -10,6 +10,17 @@ LENGTHS = {"cm": 1.0, "in": 2.54, "m": 100.0, "mm": 0.1}
 WEIGHTS = {"kg": 1.0, "lb": 0.45359237, "g": 0.001, "oz": 0.45359237 / 16}
 SIZES = {**AGES, **LENGTHS, **WEIGHTS, "kg/m²": 1.0, "": 1.0}
 UNITS = {"age": AGES, "height": LENGTHS, "weight": WEIGHTS, "head": LENGTHS}
+UNIT_NAMES = {
+    **{unit: unit for unit in AGES},
+    "cm": "centimetres",
+    "in": "inches",
+    "m": "metres",
+    "mm": "millimetres",
+    "kg": "kilograms",
+    "lb": "pounds",
+    "g": "grams",
+    "oz": "ounces",
+}
 
 SYSTEMS = {
     "metric": {"height": "cm", "weight": "kg", "head": "cm"},

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Floats, Ints, kernel
 from .splines import (
@@ -82,7 +81,7 @@ def fit_quantile(
     for _ in range(100):
         downhill = project(design, pull, size) - strength * multiply(penalty, best)
         step = solve(factorise(gram(design, bend, size) + damping, penalty, strength), downhill)
-        if _dot(step, downhill) < 1e-5:
+        if _dot(step, downhill) < 1e-4:
             break
         for _ in range(25):
             trial = best + step
@@ -110,6 +109,30 @@ def _deviance(
             total += np.log(factor[k, 0])
         deviance[j] = total - (len(bands) - penalty.free) * np.log(strengths[j])
     return deviance
+
+
+@kernel
+def _summed_by_child(design: Design, child: Ints, score: Floats, form: Floats) -> float:
+    """Σ uᵀ·form·u over the children, where u is Bᵀ·score on one child's visits."""
+    first, values = design
+    latest, earlier = np.full(len(child), -1), np.empty(len(child), np.int64)
+    for i in range(len(child)):
+        earlier[i], latest[child[i]] = latest[child[i]], i
+    total, sums = 0.0, np.zeros(len(form))
+    for last in range(len(child)):
+        if latest[child[last]] != last:
+            continue
+        i, start, stop = last, len(form), 0
+        while i >= 0:
+            for a in range(4):
+                sums[first[i] + a] += values[i, a] * score[i]
+            i, start, stop = earlier[i], min(start, first[i]), max(stop, first[i] + 4)
+        for a in range(start, stop):
+            for b in range(start, stop):
+                total += sums[a] * form[a, b] * sums[b]
+        for a in range(start, stop):
+            sums[a] = 0.0
+    return total
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +175,7 @@ class Smoother:
 
     def _noise(self, bands: Floats, scores: Sequence[Floats]) -> list[float]:
         """The sandwich variance over the model's, in the few directions that are in doubt."""
-        size, penalty = len(bands), self.penalty
+        penalty = self.penalty
         loose, stiff = (
             np.linalg.inv(dense(bands + strength_for(bands, penalty.bands, df) * penalty.bands))
             for df in (penalty.free + 6.0, penalty.free + 0.01)
@@ -161,11 +184,5 @@ class Smoother:
         expected = float(np.sum(doubtful * dense(bands)))
         if expected < 0.01:
             return [np.inf] * len(scores)
-        first, values = self.design
-        cells = (np.repeat(self.child, 4), (first[:, None] + np.arange(4)).ravel())
-        noises = []
-        for score in scores:
-            entries = (values * score[:, None]).ravel()
-            by_child = sparse.csr_array((entries, cells), shape=(self.child.max() + 1, size))
-            noises.append(float(np.sum(doubtful * (by_child.T @ by_child).toarray())) / expected)
-        return [max(noise, 1e-9) for noise in noises]
+        found = (_summed_by_child(self.design, self.child, score, doubtful) for score in scores)
+        return [max(total / expected, 1e-9) for total in found]

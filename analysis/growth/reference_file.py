@@ -13,7 +13,7 @@ from ..intake.columns import kind_of, labels, match_label, numbers, quoted
 from ..intake.names import name_key, words_of
 from ..table import Table
 from .guess import role_of, stated_unit, unit_in
-from .measures import AGES, MEASURES, SIZES, UNITS
+from .measures import AGES, MEASURES, SIZES, UNIT_NAMES, UNITS
 from .reference import LmsTable, PercentileTable, Piece, Reference
 from .settings import ScoreSettings
 from .sexes import read_sexes, sex_in
@@ -244,7 +244,9 @@ def _sizes(
         problem = f"In the reference: {unclear.problem}"
         raise InputError(problem, remedy, setting="reference") from None
     for name in sorted(set(settled) - set(stated)):
-        notes.append(f"Judging by the values, the reference gives {name} in {settled[name]}.")
+        notes.append(
+            f"Judging by the values, the reference gives {name} in {UNIT_NAMES[settled[name]]}."
+        )
     return SIZES[settled[names[0]]], SIZES[settled.get(names[1], "")]
 
 

@@ -81,13 +81,13 @@ def draw_charts(payload: Payload, generator: np.random.Generator, count: int) ->
     for number, own in enumerate(children):
         membership[own] += 2**number
     pools = [np.flatnonzero(membership == kind) for kind in np.unique(membership[membership > 0])]
-    curves = np.empty((count, len(charts), len(payload["percentiles"]), len(payload["at"])))
-    for draw in curves:
-        picked = np.concatenate([generator.choice(pool, len(pool)) for pool in pools])
-        times = np.bincount(picked, minlength=len(membership))
-        for number, (chart, own) in enumerate(zip(charts, children, strict=True)):
-            draw[number] = chart.curves(payload["at"], payload["percentiles"], times[own])
-    return {"curves": curves}
+    picks = (np.concatenate([generator.choice(p, len(p)) for p in pools]) for _ in range(count))
+    times = [np.bincount(picked, minlength=len(membership)) for picked in picks]
+    curves = [
+        chart.resampled(payload["at"], payload["percentiles"], [each[own] for each in times])
+        for chart, own in zip(charts, children, strict=True)
+    ]
+    return {"curves": np.stack(curves, axis=1)}
 
 
 def usable(draws: Floats) -> Floats:
@@ -97,7 +97,9 @@ def usable(draws: Floats) -> Floats:
 
 
 def limits(estimate: Floats, draws: Floats, settings: BandSettings) -> dict[str, Floats]:
-    """Resamples are smoothed less than the estimate, so a band is widened if it misses that."""
+    """The default's resamples are smoothed less than its estimate, so they are centred on that."""
     tail = (1 - settings.level) / 2 if settings.band == "percentile" else 0
-    lower, upper = np.quantile(usable(draws), [tail, 1 - tail], axis=0, method="weibull")
-    return {"lower": np.minimum(lower, estimate), "upper": np.maximum(upper, estimate)}
+    shares = [tail, 0.5, 1 - tail]
+    lower, middle, upper = np.quantile(usable(draws), shares, axis=0, method="weibull")
+    shift = estimate - middle if settings.method == "auto" else 0
+    return {"lower": lower + shift, "upper": upper + shift}

@@ -9,9 +9,11 @@ from ..errors import InputError
 from ..result import Result
 from ..table import Table
 from ..wording import count_of, format_number, list_of, ordinal
+from .location_scale import weighted_quantiles
 from .measures import MEASURES, QUANTITIES
 from .reference import Reference
 from .reference_file import find_reference
+from .screening import doubts
 from .settings import ScoreSettings
 from .study import scale_of, shown_suspects
 from .visits import Visits, read_visits
@@ -54,7 +56,7 @@ def weighted_median(z: Floats, child: Floats) -> float:
     if not known.any():
         return float("nan")
     weight = _child_weights(child[known])
-    return float(np.quantile(z[known], 0.5, weights=weight, method="inverted_cdf"))
+    return float(weighted_quantiles(z[known], weight, np.array([0.5]))[0])
 
 
 def run_zscores(table: Table, settings: ScoreSettings) -> Result:
@@ -96,7 +98,7 @@ def run_zscores(table: Table, settings: ScoreSettings) -> Result:
         },
         _sentence(summary, reference.name),
         tuple(notes),
-        visits.warnings,
+        (*visits.warnings, *doubts(visits.suspects)),
         {"reference": reference.name, "age": age, "data": table.name},
         frozenset({"scores", "suspects", "left_out"}),
     )

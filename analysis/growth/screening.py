@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..arrays import Bools, Floats
 from ..wording import count_of, format_number
-from .measures import SIZES, UNITS
+from .measures import SIZES, UNIT_NAMES, UNITS
 from .yardstick import rough_z, typical
 
 PROBLEMS = {
@@ -50,17 +50,31 @@ def decided(suspects: pd.DataFrame, default: str, exceptions: Sequence[str]) -> 
     )
 
 
-def account_of(suspects: pd.DataFrame) -> tuple[list[str], list[str]]:
-    """Notes on what was changed, and a warning of what was not."""
-    counts = suspects["action"].value_counts()
+def changes_made(suspects: pd.DataFrame) -> list[str]:
+    return [
+        *_counted(suspects, "drop", "left out"),
+        *_counted(suspects, "convert", "converted from another unit"),
+    ]
 
-    def say(action: str, ending: str) -> list[str]:
-        count = int(counts.get(action, 0))
-        words = count_of(count, "suspect value is", "suspect values are")
-        return [f"{words} {ending}."] if count else []
 
-    notes = say("drop", "left out") + say("convert", "converted from another unit")
-    return notes, say("keep", "used as recorded. The list of suspect values gives the reasons")
+def kept_in(suspects: pd.DataFrame, measure: str | None = None) -> pd.DataFrame:
+    """The suspects that are used as recorded, of those that a chart of `measure` draws on."""
+    kept = suspects[suspects["action"] == "keep"]
+    if measure in ("bmi", "weight_for_height"):
+        return kept[kept["measure"] != "head"]
+    return kept[kept["measure"] == measure] if measure else kept
+
+
+def doubts(suspects: pd.DataFrame, measure: str | None = None) -> list[str]:
+    ending = "used as recorded. The list of suspect values gives the reasons"
+    return _counted(kept_in(suspects, measure), "keep", ending)
+
+
+def _counted(suspects: pd.DataFrame, action: str, ending: str) -> list[str]:
+    count = int((suspects["action"] == action).sum())
+    return (
+        [f"{count_of(count, 'suspect value is', 'suspect values are')} {ending}."] if count else []
+    )
 
 
 def _screen(visits: pd.DataFrame, name: str, unit: str) -> pd.DataFrame:
@@ -88,7 +102,7 @@ def _screen(visits: pd.DataFrame, name: str, unit: str) -> pd.DataFrame:
     for i in rows:
         if mixed[i]:
             problems.append("unit")
-            details.append(f"It would fit if it were in {others[best[i]]}.")
+            details.append(f"It would fit if it were in {UNIT_NAMES[others[best[i]]]}.")
         elif implausible[i]:
             problems.append("implausible")
             details.append(f"Far too {'small' if z[i] < 0 else 'large'} for the age.")

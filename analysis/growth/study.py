@@ -21,6 +21,7 @@ from .guess import role_of
 from .measures import MEASURES, QUANTITIES, SIZES, SYSTEMS, capital
 from .reference import Reference
 from .reference_file import find_reference
+from .screening import doubts
 from .settings import ChartSettings, ScoreSettings
 from .sexes import plural_of
 from .visits import Visits, read_pairs, read_visits, visit_key
@@ -163,7 +164,11 @@ class Study:
             {**tables, "suspects": suspects, "left_out": self.left_out},
             sentence,
             tuple(dict.fromkeys(self.notes)),
-            tuple(dict.fromkeys([*self.warnings, *self.visits.warnings])),
+            tuple(
+                dict.fromkeys(
+                    [*self.warnings, *self.visits.warnings, *doubts(suspects, self.measure)]
+                )
+            ),
             {**words, **labels},
             frozenset({"suspects", "left_out", *individual}),
         )

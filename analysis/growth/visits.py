@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from ..errors import AmbiguityError, InputError
-from ..intake.columns import cautions, dates, find_column, kind_of, labels, numbers
+from ..intake.columns import cautions, dates, find_column, kind_of, labels, notes_on, numbers
 from ..intake.left_out import Ledger, combine, describe
 from ..intake.selection import derive, select
 from ..table import Table
 from ..wording import count_of, format_number, list_of
 from .guess import stated_unit
-from .measures import QUANTITIES, SIZES, UNITS
-from .screening import account_of, decided, find_suspects
+from .measures import QUANTITIES, SIZES, UNIT_NAMES, UNITS
+from .screening import changes_made, decided, find_suspects
 from .settings import VisitSettings
 from .sexes import read_sexes
 from .yardstick import settle_units
@@ -77,7 +77,9 @@ def read_pairs(table: Table, settings: VisitSettings, x: str, y: str) -> Visits:
         raise InputError(problem, "Choose another column, or filter those rows out.", setting="y")
     ledger.drop(frame["y"] == 0, f"'{y}' is zero")
     warnings = (*visits.warnings, *cautions(chosen, (x, y)))
-    return _without(replace(visits, units={"x": "", "y": ""}, warnings=warnings), ledger)
+    notes = (*visits.notes, *notes_on(chosen, (x, y)))
+    visits = replace(visits, units={"x": "", "y": ""}, notes=notes, warnings=warnings)
+    return _without(visits, ledger)
 
 
 def corrected(age: pd.Series, early: pd.Series | float, until: float) -> pd.Series:
@@ -113,7 +115,10 @@ def _read(table: Table, settings: VisitSettings) -> Visits:
                          "That counts as not measured.")  # fmt: skip
             frame[name] = frame[name].where(frame[name] > 0)
     ledger.drop(frame[[n for n in columns if n != "age"]].isna().all(axis=1), "nothing is measured")
-    warnings = (*visits.warnings, *cautions(chosen, [n for own in columns.values() for n in own]))
+    used = [column for own in columns.values() for column in own]
+    used += [day for day in (settings.from_, settings.to) if day and "age" not in columns]
+    notes += notes_on(chosen, used)
+    warnings = (*visits.warnings, *cautions(chosen, used))
     visits = _without(replace(visits, notes=tuple(notes), warnings=warnings), ledger)
 
     frame, notes = visits.frame.copy(), list(visits.notes)
@@ -121,7 +126,9 @@ def _read(table: Table, settings: VisitSettings) -> Visits:
     units = settle_units(values, stated) if values else {}
     for name, unit in units.items():
         frame[name] *= SIZES[unit]
-    if guessed := [f"{QUANTITIES[n]} in {unit}" for n, unit in units.items() if n not in stated]:
+    if guessed := [
+        f"{QUANTITIES[n]} in {UNIT_NAMES[unit]}" for n, unit in units.items() if n not in stated
+    ]:
         notes.append(f"Judging by the values, the file gives {list_of(guessed)}.")
     if settings.gestation and "age" in frame:
         notes += _correct_ages(frame, chosen, settings.gestation, settings.correct_until)
@@ -131,14 +138,12 @@ def _read(table: Table, settings: VisitSettings) -> Visits:
         frame.loc[rows["line"].to_numpy(), name] = converted.to_numpy()
     if "bmi" not in frame and "height" in frame and "weight" in frame:
         frame["bmi"] = frame["weight"] / (frame["height"] / 100) ** 2
-    changed, kept = account_of(suspects)
     return replace(
         visits,
         frame=frame,
         units={**units, "bmi": "kg/m²"},
         suspects=suspects,
-        notes=(*notes, *changed),
-        warnings=(*visits.warnings, *kept),
+        notes=(*notes, *changes_made(suspects)),
     )
 
 

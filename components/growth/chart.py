@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from pydantic import Field
 
+from ...analysis.growth.screening import kept_in
 from ...analysis.result import Result
 from ...analysis.wording import format_number, ordinal
 from ..figures import band, drawn_rows, patients, plain
@@ -24,11 +25,17 @@ _REFERENCE = {"color": ORANGE, "dash": "dash", "width": 1.2}
 _COMPARED = {"color": INK, "dash": "dot", "width": 1.8}
 
 
-class ChartLook(Look):
+class CurveLook(Look):
+    all_reference_curves: bool = Field(
+        False, description="draw the reference at every percentile, not only the outer and median"
+    )
+
+
+class ChartLook(CurveLook):
     show_points: bool = Field(True, description="draw each visit")
 
 
-class ChildLook(Look):
+class ChildLook(CurveLook):
     whole_chart: bool = Field(False, description="draw every age, not only those near the child's")
 
 
@@ -37,8 +44,12 @@ def draw_chart(result: Result, look: ChartLook) -> go.Figure:
     sexes = list(lines["sex"].unique())
     shown = scores[scores["chart"].isin(sexes) & (scores["cohort_note"] != "outside the table")]
     # The axes follow the visits and not the curves, so that they hold still under the slider.
-    ends = shown["y"].quantile([0, 0.002, 0.998, 1]).to_numpy()
-    reach = 0.12 * (ends[2] - ends[1])
+    suspected = int(
+        shown["line"].isin(kept_in(result.suspects, result.labels["measure"])["line"]).sum()
+    )
+    spare = max(len(shown) // 500, min(suspected, len(shown) // 20))
+    ends = np.sort(shown["y"])[[0, spare, -1 - spare, -1]]
+    reach = 0.15 * (ends[2] - ends[1])
     heights = [max(ends[0], ends[1] - reach), min(ends[3], ends[2] + reach)]
     others = lines.loc[lines["source"] == "reference", "y"]
     own = lines.loc[lines["source"] == "cohort", "y"]
@@ -48,11 +59,11 @@ def draw_chart(result: Result, look: ChartLook) -> go.Figure:
     for panel, sex in zip(panels, sexes, strict=True):
         if look.show_points:
             _visits(panel, result, scores[scores["chart"] == sex], colour_of(sex), spans)
-        _curves(panel, result, lines[lines["sex"] == sex], sex, spans)
+        _curves(panel, result, lines[lines["sex"] == sex], sex, spans, look)
     return _on_paper(result, panels, spans)
 
 
-def draw_bands(result: Result, look: Look) -> go.Figure:
+def draw_bands(result: Result, look: CurveLook) -> go.Figure:
     lines = result.lines
     sexes = list(lines["sex"].unique())
     spans = padded([lines["x"]], 0), padded([lines["y"], lines["lower"], lines["upper"]])
@@ -61,7 +72,7 @@ def draw_bands(result: Result, look: Look) -> go.Figure:
         own = lines[lines["sex"] == sex]
         for _, rows in own[own["source"] == "cohort"].groupby("percentile"):
             panel.add(band(rows["x"], rows["lower"], rows["upper"], colour_of(sex)))
-        _curves(panel, result, own, sex, spans, shade=False)
+        _curves(panel, result, own, sex, spans, look)
         panel.key(result.labels["band"], line={"color": tint(MUTED, 0.3), "width": 10})
     return _on_paper(result, panels, spans)
 
@@ -77,7 +88,7 @@ def draw_child(result: Result, look: ChildLook) -> go.Figure:
         low, high = max(low, first - margin), min(high, last + margin)
         lines = _cut(lines, low, high)
     spans = (low, high), padded([lines["y"], path["y"]])
-    _curves(panel, result, lines, result.labels["sex"], spans)
+    _curves(panel, result, lines, result.labels["sex"], spans, look)
     hover = [_scores_in_words(result, visit) for _, visit in path.iterrows()]
     marker = {
         "color": [GOLD if typed else INK for typed in path["typed"]],
@@ -109,13 +120,17 @@ def _on_paper(result: Result, panels: list[Panel], spans: Spans) -> go.Figure:
 
 
 def _curves(
-    panel: Panel, result: Result, lines: pd.DataFrame, sex: str, spans: Spans, shade: bool = True
+    panel: Panel, result: Result, lines: pd.DataFrame, sex: str, spans: Spans, look: CurveLook
 ) -> None:
     colour, sources = colour_of(sex), dict(list(lines.groupby("source")))
     own, theirs = sources.pop("cohort", None), sources.pop("reference", None)
     if own is not None:
         panel.key("These children", line={"color": colour, "width": 2.5})
     if theirs is not None:
+        known = theirs.dropna(subset="y")["percentile"]
+        if own is not None and not look.all_reference_curves:
+            theirs = theirs[theirs["percentile"].isin([known.min(), 50, known.max()])]
+        shade = "lower" not in lines
         _reference(panel, theirs, result.labels["reference"], shade, labelled=own is not None)
     for method, rows in sources.items():
         panel.key(METHODS[method], line=_COMPARED)
@@ -140,7 +155,7 @@ def _reference(panel: Panel, lines: pd.DataFrame, name: str, shade: bool, labell
         outer = curves[lowest]["x"], curves[lowest]["y"], curves[highest]["y"]
         panel.add(band(*outer, ORANGE, fillcolor=tint(ORANGE, 0.07)))
     for percentile, rows in curves.items():
-        line = {**_REFERENCE, "width": 2.2 if percentile == 50 else 1}
+        line = {**_REFERENCE, "width": 2.4 if percentile == 50 else 1.3}
         panel.curve(rows, f"{name} {ordinal(percentile)}", line)
     panel.key(name, line={**_REFERENCE, "width": 2})
     # The ends of the curves are taken by the cohort's labels, so these stand along the way.
@@ -171,11 +186,7 @@ def _visits(panel: Panel, result: Result, scores: pd.DataFrame, colour: str, spa
     panel.add(patients(trace, pick="child"))
     sampled = f" ({len(rows):,} at random)" if len(rows) < len(scores) else ""
     panel.key(f"Visits{sampled}", marker={"color": tint(MUTED, 0.6), "size": 6})
-    suspects, measure = result.suspects, result.labels["measure"]
-    parts = {"bmi": ["height", "weight"], "weight_for_height": ["height", "weight"]}
-    kept = suspects[
-        (suspects["action"] == "keep") & suspects["measure"].isin(parts.get(measure, [measure]))
-    ]
+    kept = kept_in(result.suspects, result.labels["measure"])
     _marked(panel, scores[scores["line"].isin(kept["line"])], spans, "circle-open", RED)
     if len(kept):
         panel.key("Suspect", marker={"color": RED, "size": 10, "symbol": "circle-open"})

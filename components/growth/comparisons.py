@@ -70,8 +70,12 @@ def draw_fit(result: Result, look: Look) -> go.Figure:
     panels = [Panel(number) for number in range(1, len(sexes) + 1)]
     for panel, sex in zip(panels, sexes, strict=True):
         colour = colour_of(sex)
-        for percentile, rows in check[check["sex"] == sex].groupby("percentile"):
-            _shares(panel, rows, percentile, colour, spans[0])
+        for index, (percentile, rows) in enumerate(
+            check[check["sex"] == sex].groupby("percentile")
+        ):
+            # Neighbouring percentiles stand a little apart, or their bars would run together.
+            aside = (index % 2 - 0.5) * 0.025 * (spans[0][1] - spans[0][0])
+            _shares(panel, rows, percentile, colour, spans[0], aside)
         levels = check.loc[check["sex"] == sex, ["percentile"]].drop_duplicates()
         panel.label_ends(levels.assign(x=spans[0][1], y=levels["percentile"]), MUTED, spans)
         panel.heading(title_of(sex), colour)
@@ -138,11 +142,17 @@ def draw_scores(result: Result, look: Look) -> go.Figure:
 
 
 def _shares(
-    panel: Panel, rows: pd.DataFrame, percentile: float, colour: str, span: tuple[float, float]
+    panel: Panel,
+    rows: pd.DataFrame,
+    percentile: float,
+    colour: str,
+    span: tuple[float, float],
+    aside: float,
 ) -> None:
-    edges = np.r_[span[0], (rows["to"].to_numpy()[:-1] + rows["from"].to_numpy()[1:]) / 2, span[1]]
-    steps = np.repeat(edges, 2)[1:-1]
-    panel.add(band(steps, rows["lower"].repeat(2), rows["upper"].repeat(2), MUTED))
+    middle = ((rows["from"] + rows["to"]) / 2).to_numpy() + aside
+    ends = np.column_stack([rows["lower"], rows["upper"], np.full(len(rows), np.nan)]).ravel()
+    bars = {"x": np.repeat(middle, 3), "y": ends, "mode": "lines", "hoverinfo": "skip"}
+    panel.add({**bars, "line": {"color": tint(MUTED, 0.3), "width": 8}})
     level = {"x": list(span), "y": [percentile] * 2, "mode": "lines", "hoverinfo": "skip"}
     panel.add({**level, "line": {"color": MUTED, "width": 1}})
     marker = {
@@ -152,12 +162,12 @@ def _shares(
     }
     panel.add(
         {
-            "x": (edges[1:] + edges[:-1]) / 2,
+            "x": middle,
+            "text": [f"{a:.3g} to {b:.3g}" for a, b in zip(rows["from"], rows["to"], strict=True)],
             "y": rows["share"].to_numpy(),
-            "mode": "lines+markers",
+            "mode": "markers",
             "name": f"Under the {ordinal(percentile)}",
-            "line": {"color": colour, "width": 1},
             "marker": marker,
-            "hovertemplate": f"%{{y:.1f}}% under the {ordinal(percentile)}<extra></extra>",
+            "hovertemplate": f"%{{text}}<br>%{{y:.1f}}% under the {ordinal(percentile)}<extra></extra>",
         }
     )

@@ -52,16 +52,20 @@ def main(context: Context) -> Controls:
         *(reference if tab != "groups" else []),
         smoothing if tab != "scores" else None,
         _curve_settings(context, tab) if tab != "scores" else None,
-        folded(
-            "Your own reference",
-            uploader("Drop a reference table here", "reference"),
-            hint(
-                "One row an age and sex, with columns L, M and S, or P3, P50, P97 and so on. "
-                "A chart downloaded from here as 'reference file' loads too."
-            ),
-        ),
+        _own_reference() if tab != "groups" else None,
         _column_settings(context, visits),
     ]
+
+
+def _own_reference() -> Component:
+    return folded(
+        "Your own reference",
+        uploader("Drop a reference table here", "reference"),
+        hint(
+            "One row an age and sex, with columns L, M and S, or P3, P50, P97 and so on. "
+            "A chart downloaded from here as 'reference file' loads too."
+        ),
+    )
 
 
 def _child(context: Context, visits: Visits | None) -> Controls:
@@ -146,6 +150,7 @@ def _curve_settings(context: Context, tab: str) -> Component:
         text(context, "percentiles", "Percentiles", "Any, with commas between.", _PERCENTILES),
         choice(context, "method", "Method", METHODS, method_help),
         *own.get(tab, ()),
+        toggle(context, "all_reference_curves", "Draw every reference percentile"),
         number(context, "df", "Degrees of freedom", "At smoothness 0.", placeholder="Automatic"),
         text(context, "at", "Ages in the table", placeholder="Round values"),
         choice(context, "show_unit", "Show age in", ages, placeholder="As in the file"),

@@ -19,7 +19,7 @@ from ..figures import Trace, axis, figure, plain
 from ..theme import BLUE, FAINT, GREEN, GRID, PAPER, PINK, tint
 
 # The share of a panel's height that a label takes on a small screen.
-_LABEL_HEIGHT = 0.036
+_LABEL_HEIGHT = 0.045
 _LABEL_SIZE = 13
 # The multiples of a power of ten that an axis may step by, each with its number of fine lines.
 _STEPS = {1: 5, 2: 4, 5: 5, 10: 5}
@@ -135,6 +135,7 @@ def sheet(
         y = {**up[row], "domain": height, "anchor": f"x{panel.suffix}"}
         x |= {"matches": "x"} if panel.number > 1 else {}
         x |= {} if last else {"title": None, "showticklabels": False, "ticks": ""}
+        x |= {"title": None} if column and columns > 2 else {}
         if column:
             first = panels[row * columns].suffix
             y |= {"matches": f"y{first}", "title": None, "showticklabels": False, "ticks": ""}

@@ -6,7 +6,7 @@ from ...analysis.growth.commands import BANDS, CHILD, DIFFERENCE, GROWTH, ZSCORE
 from ...analysis.growth.measures import MEASURES
 from ...analysis.growth.screening import PROBLEMS
 from ..view import Range, Shown, View
-from .chart import ChartLook, ChildLook, draw_bands, draw_chart, draw_child
+from .chart import ChartLook, ChildLook, CurveLook, draw_bands, draw_chart, draw_child
 from .comparisons import DifferenceLook, draw_difference, draw_fit, draw_scores, fit_sentence
 
 SMOOTHNESS = Range("smoothness", "Smoothness", -3, 3, 0.1)
@@ -117,6 +117,7 @@ BANDED = View(
     "How sure the curves are",
     BANDS,
     draw_bands,
+    CurveLook,
     tables=(
         Shown(
             "bands",

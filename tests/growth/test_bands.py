@@ -1,0 +1,97 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from centilia.analysis.errors import InputError
+from centilia.analysis.growth.api import growth_bands, growth_difference
+from centilia.analysis.growth.standards import standard
+from centilia.analysis.resampling import running_with
+
+HEIGHT = {"age": "age_years", "height": "height_cm", "sex": "sex"}
+QUICK = {"percentiles": 50, "resamples": 39}
+
+
+def width(bands):
+    return (bands["upper"] - bands["lower"]).mean()
+
+
+def test_bands_cover_the_table_that_the_children_came_from(boys):
+    at, hits = np.arange(4.0, 19), []
+    truth = standard("cdc").value("height", "male", at, 0)
+    for seed in range(20):
+        bands = growth_bands(boys(300, seed=seed), **HEIGHT, **QUICK, at=tuple(at)).bands
+        hits.append((bands["lower"] <= truth) & (truth <= bands["upper"]))
+    assert 0.9 < np.mean(hits) < 0.995
+
+
+def test_children_are_resampled_and_not_visits(boys):
+    children = boys(150).assign(child=range(150))
+    often = pd.concat([children] * 9)
+    once, by_child, by_visit = (
+        width(growth_bands(visits, **HEIGHT, **QUICK, id=ids, df=5).bands)
+        for visits, ids in ((children, "child"), (often, "child"), (often, None))
+    )
+    assert by_child == pytest.approx(once, rel=0.02)
+    assert by_visit < 0.5 * once
+
+
+@pytest.mark.parametrize("method", ["auto", "wright", "kernel"])
+def test_the_range_is_of_fifty_resamples_and_holds_the_limits(boys, method):
+    given = {**HEIGHT, "percentiles": 50, "method": method}
+    extremes = growth_bands(boys(120), **given, band="range")
+    inner = growth_bands(boys(120), **given, resamples=50, level=0.8).bands
+    assert extremes.settings.resamples == 50
+    assert (extremes.bands["lower"] < inner["lower"]).all()
+    assert (extremes.bands["upper"] > inner["upper"]).all()
+    assert inner["y"].between(inner["lower"], inner["upper"]).all()
+
+
+def test_the_bands_do_not_depend_on_how_the_work_is_shared(boys):
+    def backwards(task, payload, chunks, label):
+        return [chunk.run(task, payload) for chunk in chunks[::-1]][::-1]
+
+    given = {**HEIGHT, "percentiles": 50, "resamples": 120}
+    with running_with(backwards):
+        shared = growth_bands(boys(60), **given).bands
+    assert shared.equals(growth_bands(boys(60), **given).bands)
+    assert not shared.equals(growth_bands(boys(60), **given, seed=1).bands)
+
+
+def test_too_few_resamples_for_the_level_are_refused(boys):
+    with pytest.raises(InputError, match="199 or more"):
+        growth_bands(boys(60), **HEIGHT, resamples=100, level=0.99)
+
+
+def test_boys_pass_girls_in_their_teens(nhanes):
+    result = growth_difference(nhanes, **HEIGHT, **QUICK, at=(5, 18))
+    young, grown = result.difference.to_dict("records")
+    adults = nhanes[nhanes["age_years"] > 17].groupby("sex")["height_cm"].median()
+    assert abs(young["difference"]) < 2
+    assert grown["lower"] < adults["male"] - adults["female"] < grown["upper"]
+    assert "the median height of boys is" in result.sentence
+    assert result.tests["p_value"].item() == 1 / 40
+
+
+def test_groups_from_one_population_do_not_differ(boys):
+    children = boys(400).assign(arm=["a", "b"] * 200)
+    result = growth_difference(children, **HEIGHT, **QUICK, group="arm")
+    assert "no more than chance could explain" in result.sentence
+
+
+def test_a_child_in_both_groups_is_drawn_for_both(boys):
+    first = boys(150).assign(child=range(150), tape="old")
+    both = pd.concat([first, first.assign(tape="new", height_cm=1.01 * first["height_cm"])])
+    given = {**HEIGHT, **QUICK, "group": "tape", "groups": "new,old", "at": 10}
+    paired = growth_difference(both, **given, id="child").difference
+    assert paired["difference"].item() == pytest.approx(1.39, abs=0.03)
+    assert width(paired) < 0.05 * width(growth_difference(both, **given).difference)
+
+
+def test_groups_that_cannot_be_compared_are_explained(boys):
+    children = boys(300)
+    with pytest.raises(InputError, match="not both boys and girls"):
+        growth_difference(children, **HEIGHT)
+    with pytest.raises(InputError, match="do not overlap in age"):
+        growth_difference(children.assign(old=children["age_years"] > 9), **HEIGHT, group="old")
+    with pytest.raises(InputError, match="Two groups are needed"):
+        growth_difference(children.assign(arm=list("abc") * 100), **HEIGHT, group="arm")
