@@ -53,7 +53,7 @@ def layout() -> Component:
             html.H2("Or start from a question", className="data-more"),
             gallery(),
             html.H2("Example datasets", className="data-more"),
-            html.Div([_example(name) for name in examples()], className="examples"),
+            html.Div([_example(name) for name in _in_order()], className="examples"),
         ],
         className="data-page",
     )
@@ -66,6 +66,19 @@ def register(app: Dash) -> None:
     add_route(app, "data-left-out", _left_out)
     show = ClientsideFunction("intake", "show")
     app.clientside_callback(show, Output(_SHOWN, "data"), Input(CURRENT, "data"))
+
+
+def _in_order() -> list[str]:
+    """Real survival data first, and the simulated last."""
+    titles = {name: example.title for name, example in examples().items()}
+    return sorted(
+        titles,
+        key=lambda name: (
+            titles[name].startswith("Simulated"),
+            not titles[name].startswith("Stanford"),
+            examples()[name].kind != "survival",
+        ),
+    )
 
 
 def _example(name: str) -> Component:

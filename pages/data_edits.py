@@ -79,7 +79,9 @@ def set_form(edit: Edit) -> None:
 
 
 def add_filter(edit: Edit) -> None:
-    edit.add_rule("where", edit.field("column") + edit.field("sign") + edit.field("value"))
+    value = edit.field("value")
+    gap = " " if value.startswith("=") else ""
+    edit.add_rule("where", edit.field("column") + edit.field("sign") + gap + value)
 
 
 def add_column(edit: Edit) -> None:

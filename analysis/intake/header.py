@@ -31,7 +31,9 @@ class Shape:
 
     @classmethod
     def of(cls, rows: list[Row]) -> "Shape":
-        body = [row for row in rows if not is_comment(row) and any(map(is_value, row))][-40:]
+        counted = [(sum(map(is_value, row)), row) for row in rows[-60:] if not is_comment(row)]
+        counts = sorted(count for count, _ in counted if count) or [1]
+        body = [row for count, row in counted if 2 * count >= counts[len(counts) // 2]]
         valued, used = [], []
         for at, cells in enumerate(zip(*(body or rows), strict=True)):
             filled = [cell for cell in cells if not is_missing(cell, among_values=True)]

@@ -98,9 +98,7 @@ def _header(
             raise InputError(problem, "Choose an earlier line.", setting="header_line")
         header = find_header(top, shape, at)
     else:
-        # With commas, a cell too many in every row is more likely a decimal comma.
-        spaced = account.read.get("separator") in ("space", "tab")
-        header = find_header(_with_row_names(grid, top) if spaced else top, shape)
+        header = find_header(_with_row_names(grid, top, account.read.get("separator")), shape)
     if settings.first_line:
         first = int(np.searchsorted(grid.lines, settings.first_line))
         header.body = max(first, 0 if header.at is None else header.at + 1)
@@ -113,25 +111,28 @@ def _header(
     skipped = f", under {count_of(above, 'line')} of titles or comments" if above else ""
     account.say(f"The column names are on line {line}{skipped}.", "header_line", routine=not above)
     if more := sum(map(any, top[header.at + 1 : header.body])):
-        lines = count_of(more, "line under the names is", "lines under the names are")
-        account.say(f"{lines} taken as units or more names, not as data.", "first_line")
+        lines = count_of(more, "line")
+        account.say(f"Units or more names fill {lines} under the column names.", "first_line")
     return header
 
 
-def _with_row_names(grid: Grid, top: list[Row]) -> list[Row]:
-    """R's `write.table` gives no name to its first column, which numbers the rows."""
+def _with_row_names(grid: Grid, top: list[Row], separator: str | None) -> list[Row]:
+    """R's `write.table` gives no name to its first column, which names the rows."""
+    if separator not in ("space", "tab"):
+        return top  # A cell too many in every row is then more likely a decimal comma.
     widths = grid.widths[: len(top)]
     firsts = [row[0] for row in top[1:]]
     if len(top) > 2 and (widths[1:] == widths[0] + 1).all() and any(row[-1] for row in top[1:]):
-        counted = all(cell.isdigit() for cell in firsts) and firsts == sorted(firsts, key=int)
-        if len(set(firsts)) == len(firsts) and (counted or not any(map(is_value, firsts))):
+        counted = firsts == [str(number) for number in range(1, len(top))]
+        named = separator == "space" or not any(map(is_value, firsts))
+        if len(set(firsts)) == len(firsts) and (counted or named):
             return [["", *top[0][:-1]], *top[1:]]
     return top
 
 
 def _drop_footer(grid: Grid, kept: Bools, shape: Shape, account: Account) -> None:
     rows = np.flatnonzero(kept)[1:][-_BOTTOM:]
-    dropped = []
+    dropped: list[int] = []
     for at in rows[::-1]:
         row = grid.rows(at, at + 1)[0]
         # Whether a blank line stands just above this row or above the few that lead up to it.
@@ -140,6 +141,7 @@ def _drop_footer(grid: Grid, kept: Bools, shape: Shape, account: Account) -> Non
             _is_summary(grid, at, row)
             or _is_footnote(row, shape, apart)
             or _is_sum(grid, kept, at, row, shape)
+            or (dropped and shape.used > 2 and sum(map(bool, row)) == 1 and not is_value(max(row)))
         ):
             break
         kept[at] = False

@@ -39,7 +39,8 @@ def read_table(
     path, settings = Path(path), settings or ReadSettings()
     name = path.name if name is None else name
     account = Account(format_of(path))
-    account.say(f"The file is read as {FORMATS[account.format]}.", routine=True)
+    if account.format != "text":
+        account.say(f"It is {FORMATS[account.format]}.", routine=True)
     if settings.sheet is not None and account.format not in _WORKBOOKS:
         problem = f"The file is {FORMATS[account.format]}, which has no sheets."
         raise InputError(problem, "Do not choose one.", setting="sheet")
@@ -85,6 +86,7 @@ def _grid(path: Path, settings: ReadSettings, account: Account) -> Grid:
     content = as_utf8(path.read_bytes(), settings.encoding, account)
     if is_markup(content):
         account.format = "markup"
+        account.say("It is a table in HTML or XML.", routine=True)
         return read_markup(content)
     return read_delimited(content, settings.separator, account)
 

@@ -71,7 +71,7 @@ def split_condition(table: Table, text: str, setting: str = "where") -> tuple[st
     """The column, comparison and value of "age>=50". The name and the value may hold a sign too."""
     splits = [
         (text[: sign.start()].strip(), sign[0], text[sign.end() :].strip())
-        for sign in re.finditer("|".join(COMPARISONS), text)
+        for sign in re.finditer("|".join(COMPARISONS) if setting == "where" else "=", text)
     ]
     if not splits:
         raise InputError(f"'{text}' names no value.", "Write it as COL=VALUE.", setting=setting)

@@ -17,6 +17,7 @@ from .numerals import DOUBTFUL_POINT, Numerals, is_unit, read_numerals
 from .values import PLAINLY_MISSING
 
 _CODES = (-9999, -999, -99, -88, -9, -1, 9, 99, 99.9, 777, 888, 999, 999.9, 8888, 9999, 99999)
+_NINES = (99, 999, 9999, 99999)
 # A float holds no more digits than this.
 _LONG_ID = 1e15
 
@@ -69,7 +70,7 @@ class NumberColumn:
     def fits(self, filled: Bools) -> bool:
         """Whether these are numbers with some stray text, and not labels with some digits."""
         name, distinct = self.column.name, self.distinct
-        stray = filled & ~self.usable
+        stray = filled & ~self.usable & ~distinct.matching("(?i)^[-+]?inf(inity)?$")
         if distinct.matching("^[0-9]{16,}$").any() or (stray.any() and is_id_name(name)):
             return False
         if distinct.matching("^0[0-9]+$").any() and not is_measure_name(name):
@@ -187,7 +188,7 @@ def suspects(values: Floats) -> list[float]:
             far = low >= 0 and high > 1 if code < 0 else high <= 4 and low >= 0
         else:
             far = code < 0 <= low or max(code - high, low - code) > (high - low) / 2
-        near = np.count_nonzero(np.abs(rest - code) <= 5) if abs(code) >= 99 else len(rest)
+        near = np.count_nonzero(np.abs(rest - code) <= 5) if abs(code) in _NINES else len(rest)
         if far or counts[code] >= 3 * near + 4:
             found.append(float(code))
     return found

@@ -47,7 +47,7 @@ def read_delimited(content: bytes, chosen: Separator | None, account: Account) -
     top = [line.decode()[:20_000] for line in islice(io.BytesIO(content), _TOP_ROWS)]
     separator = chosen or _guess_separator(top)
     account.read["separator"] = separator
-    account.say(f"The columns are separated by {separator}s.", "separator", routine=True)
+    account.say(f"It is text, with {separator}s between the columns.", "separator", routine=True)
 
     stream, mark = io.BytesIO(content), SEPARATORS[separator]
     records = _records((line.decode() for line in stream), mark)
@@ -67,7 +67,7 @@ def _guess_separator(lines: list[str]) -> Separator:
     """The mark that splits most lines, and leaves the fewest other marks inside the cells."""
     filled = [line.rstrip("\n") for line in lines if line.strip()]
     filled = [line for line in filled if not line.startswith("#")][-60:] or filled
-    filled = [re.sub(r'"[^"]*"', "x", line) for line in filled]
+    filled = [re.sub(r'"[^"]*"', "0", line) for line in filled]
 
     def merit(name: Separator) -> float:
         rows = [line.split(SEPARATORS[name]) for line in filled if SEPARATORS[name] in line]

@@ -1,0 +1,234 @@
+import io
+import zipfile
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from support.server import Server
+
+CLEAN = "patient,months,status,age,sex\n" + "".join(
+    f"{n},{n * 3},{'Dead' if n % 3 else 'Alive'},{40 + n},{'FM'[n % 2]}\n" for n in range(1, 13)
+)
+MESSY = """Renal unit
+MRN;Patient name;Born;Transplanted;Last seen;Status;Donor age
+0012345;Ann Smith;01/02/51;03/04/2001;05/06/2010;1;50
+0012346;Bob Jones;02/03/48;04/05/2002;06/07/2011;2;999
+0012347;Cy Young;03/04/62;05/06/2003;07/08/2004;2;41
+0012348;Di Ross;04/05/55;06/07/2004;08/09/2012;1;49
+0012349;Ed Wood;05/06/70;07/08/2005;09/10/2003;1;35
+0012350;Flo Hart;06/07/66;08/09/2006;10/11/2014;2;40
+"""
+
+
+@pytest.fixture
+def give(user, tmp_path):
+    """Saves a file and chooses it on the Data page."""
+    user.open("/")
+
+    def choose(content, name="study.csv"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        user.page.locator("input[type=file]").set_input_files(path)
+
+    return choose
+
+
+def reads(user, words):
+    expect(user.page.locator(".verdict")).to_contain_text(words)
+    user.settle()
+
+
+def field(user, label):
+    return user.page.locator("#data-sheet").get_by_label(label, exact=True)
+
+
+def unfold(user, title):
+    user.page.locator("#data-sheet summary", has_text=title).click()
+
+
+def stored_bytes(server):
+    """Everything in the data folder, with its tables unpacked."""
+    for path in (server.folder / "data").rglob("*"):
+        if path.suffix == ".zip":
+            with zipfile.ZipFile(path) as archive:
+                yield archive.read("table.json")
+                yield pd.read_parquet(io.BytesIO(archive.read("table.parquet"))).to_csv().encode()
+        elif path.is_file():
+            yield path.read_bytes()
+
+
+def test_from_a_file_to_the_curves(user, give):
+    give(CLEAN)
+    reads(user, "12 patients can be used, with 8 events.")
+    guesses = [
+        field(user, label).input_value() for label in ("Time", "Unit", "Event", "Measurement")
+    ]
+    assert guesses == ["months", "months", "status", "age"]
+    user.page.get_by_role("link", name="Show the percentile curves").click()
+    expect(user.page.locator("#page-source")).to_contain_text("study.csv")
+    assert "age" in user.settle().sentence()
+
+
+def test_questions_codes_and_identifying_columns(user, give, server):
+    give(MESSY)
+    reads(user, "Only you can tell")
+    assert any(b"Ann Smith" in content for content in stored_bytes(server))
+    user.click("Drop the ticked columns")
+    assert not any(b"Ann Smith" in kept or b"0012345" in kept for kept in stored_bytes(server))
+    assert field(user, "Patient id").input_value() == "patient number"
+
+    user.page.get_by_role("button", name="Day, month, year").click()
+    reads(user, "Column 'Status' holds 1 (3 rows) and 2 (3 rows).")
+    user.page.get_by_role("checkbox", name="2 (3 rows)").check()
+    reads(user, "5 patients can be used, with 3 events.")
+    user.click("999 in Donor age (1 row) means missing")
+    reads(user, "1 of them lacks 'Donor age'")
+
+    user.click("2 rows are left out: see why")
+    rows = pd.read_csv(user.download("Download the left-out rows"))
+    assert rows[["line", "reason", "Transplanted"]].to_numpy().tolist() == [
+        [4, "'Donor age' is missing", "2002-05-04"],
+        [7, "follow-up ends before it starts", "2005-08-07"],
+    ]
+
+    give(MESSY.replace("09/10/2003", "09/10/2013"))
+    reads(user, "6 patients can be used, with 3 events.")
+    assert not any(b"Ann Smith" in content for content in stored_bytes(server))
+
+
+def test_filters_new_columns_and_the_order_of_groups(user, give):
+    give(CLEAN)
+    reads(user, "12 patients")
+    unfold(user, "New columns")
+    field(user, "Cut-offs").fill("45")
+    user.click("Add the groups")
+    unfold(user, "Filter rows")
+    field(user, "Keep the rows where").select_option("age group")
+    field(user, "Value").fill("old")
+    user.click("Add the filter")
+    expect(user.page.get_by_role("alert")).to_contain_text("It holds 'under 45' and '45 or more'")
+    field(user, "Value").fill("45 or more")
+    user.click("Add the filter")
+    reads(user, "8 patients can be used, with 5 events.")
+
+    unfold(user, "Order of groups")
+    field(user, "Order the groups of").select_option("sex")
+    user.click("Make M the reference")
+    expect(field(user, "Groups in order").get_by_role("listitem").first).to_contain_text("M")
+    user.page.reload()
+    reads(user, "8 patients")
+    user.go("Survival")
+    assert user.values()["levels"] == ["sex=M,F"]
+
+    user.go("Data")
+    unfold(user, "New columns")
+    user.page.get_by_role("button", name="Remove age group:").click()
+    reads(user, "12 patients")
+
+
+def test_a_failed_upload_changes_nothing_and_an_edit_keeps_the_roles(user, give):
+    give(CLEAN)
+    reads(user, "12 patients")
+    user.page.get_by_role("checkbox", name="Alive").check()
+    reads(user, "with 12 events")
+    give(b"%PDF-1.7")
+    expect(user.page.get_by_role("alert")).to_contain_text("a PDF document, not a table")
+    reads(user, "12 patients can be used, with 12 events.")
+
+    give(CLEAN + "13,39,Alive,53,M\n14,4")
+    user.page.get_by_role("button", name="Read it without that line").click()
+    reads(user, "13 patients can be used, with 13 events.")
+
+
+def test_the_sheet_and_the_header_can_be_overruled(user, give):
+    buffer, frame = io.BytesIO(), pd.read_csv(io.StringIO(CLEAN))
+    with pd.ExcelWriter(buffer, engine="xlsxwriter") as book:
+        frame.to_excel(book, sheet_name="All", index=False)
+        frame.head(5).to_excel(book, sheet_name="Early", index=False)
+    give(buffer.getvalue(), "study.xlsx")
+    reads(user, "12 patients")
+    field(user, "Sheet").select_option("Early")
+    reads(user, "5 patients")
+    unfold(user, "Read it differently")
+    field(user, "Last line of data").fill("4")
+    user.page.keyboard.press("Tab")
+    reads(user, "3 patients")
+
+
+def test_pasted_cells_a_closing_date_and_removal(user, give):
+    user.click("Paste cells")
+    user.page.get_by_label("Cells", exact=True).fill(
+        "stroke date\tdied\n13.01.1991\t\n2.01.1991\t7.01.1991\n"
+    )
+    user.click("Use these cells")
+    reads(user, "give the study's closing date")
+    field(user, "Closing date of the study").fill("1996-01-01")
+    user.page.keyboard.press("Enter")
+    reads(user, "2 patients can be used, with 1 event.")
+    user.click("Remove").click("Remove it")
+    expect(user.page.get_by_text("See how survival depends on a measurement")).to_be_visible()
+
+
+def test_a_dropped_file_of_creatinine_points_to_its_page(user, give):
+    content = "id,day,creatinine\n" + "".join(f"1,{day},120\n" for day in range(9))
+    drop = """(text) => {
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File([text], "lab.csv"));
+      document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+    }"""
+    user.page.evaluate(drop, content)
+    reads(user, "These look like creatinine results")
+    expect(user.page.get_by_role("link", name="Classify the grafts")).to_be_visible()
+
+
+def test_an_example_opens(user):
+    user.open("/").page.get_by_role("button", name="Stanford heart transplants, 1980").click()
+    reads(user, "184 patients can be used, with 113 events.")
+
+
+def test_markup_and_formulas_stay_text(user, give):
+    attack = "<img src=x onerror=alert(1)>'"
+    content = CLEAN.replace("age", attack).replace("Alive", "<b>no</b>").replace(",F", ",=1+1")
+    give(content.replace("2,6,", "2,-6,"))
+    reads(user, "<b>no</b> (4 rows)")
+    user.page.get_by_role("checkbox", name="Dead").check()
+    reads(user, "11 patients")
+    assert field(user, "Measurement").input_value() == attack
+    expect(user.page.locator("#data-preview")).to_contain_text(attack)
+    assert user.page.locator("#data-sheet :is(img, b)").count() == 0
+    user.click("1 row is left out: see why")
+    assert pd.read_csv(user.download("Download the left-out rows"))["sex"].tolist() == ["'=1+1"]
+
+
+def test_a_file_past_the_limit_is_refused_before_it_is_sent(new_user, tmp_path):
+    (tmp_path / "large.csv").write_text("1,2\n" * 400_000)
+    with Server(
+        tmp_path / "server", CENTILIA_UPLOAD_MB="1", CENTILIA_URL_PREFIX="/unit/"
+    ) as server:
+        user, sent = new_user(server.url).open("/"), []
+        user.page.on("request", lambda request: sent.append(request.url))
+        user.page.locator("input[type=file]").set_input_files(tmp_path / "large.csv")
+        expect(user.page.get_by_role("alert")).to_contain_text("It has 2 MB, and the limit is 1 MB")
+        assert not any(url.endswith("api/upload") for url in sent)
+        (tmp_path / "small.csv").write_text(CLEAN)
+        reads(user.upload(tmp_path / "small.csv"), "12 patients")
+
+
+@pytest.mark.parametrize(
+    ("route", "values"),
+    [
+        ("/percentiles", {"group": "<i>arm</i>"}),
+        ("/survival", {"group": "<i>arm</i>"}),
+        ("/cox", {"covariates": ["<b>age</b>", "<i>arm</i>"]}),
+        ("/association", {}),
+    ],
+)
+def test_markup_stays_text_in_the_charts(user, give, route, values):
+    content = CLEAN.replace("age", "<b>age</b>").replace("sex", "<i>arm</i>")
+    give(content.replace(",F", ",<sup>F</sup>").replace(",M", ",=1+1").replace("9,27", "9,4"))
+    reads(user, "12 patients")
+    user.open(route).set(**values)
+    drawn = " ".join(user.page.locator(".plot svg text").all_text_contents())
+    assert ("<sup>F</sup>" if route == "/survival" else "<b>age</b>") in drawn
+    assert user.page.locator("#page-body :is(sup, i)").count() == 0
