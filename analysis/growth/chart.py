@@ -93,7 +93,7 @@ class Cohort:
         """Points to draw at, closer in infancy, with both ends and the middle of each gap."""
         low, high = self._straighten(self.x[[0, -1]])
         even = np.linspace(low, high, _GRID_POINTS)[1:-1]
-        even = even if self.measure == "weight_for_height" else even**2 + min(self.x[0], 0)
+        even = even if self.measure == "weight_for_height" else even**2 + self._origin
         gaps = (self.stretches[1:, 0] + self.stretches[:-1, 1]) / 2
         return np.unique(np.r_[even, self.stretches.ravel(), gaps])
 
@@ -117,8 +117,12 @@ class Cohort:
     def _straighten(self, x: Floats) -> Floats:
         if self.measure == "weight_for_height":
             return x
-        # An age that is corrected for prematurity is negative before the due date.
-        return np.sqrt(np.maximum(x - min(self.x[0], 0), 0))
+        return np.sqrt(np.maximum(x - self._origin, 0))
+
+    @property
+    def _origin(self) -> float:
+        """Birth; or, with corrected ages before the due date, a time clear of the earliest."""
+        return 2 * min(float(self.x[0]), 0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -186,7 +186,7 @@ class Study:
                 f"There are no {who} between {format_number(start / self.x.size)} and "
                 f"{self.x.words(stop)}, so the curves are blank there."
             )
-        if cohort.children < _ROUGH_BELOW:
+        if cohort.children < _ROUGH_BELOW and len(cohort.x) < 5 * _ROUGH_BELOW:
             self.warnings.append(f"With only {cohort.children} {who}, the curves are rough.")
         asked = np.array(self.settings.percentiles)
         if blank := [ordinal(p) for p in asked[~cohort.shows(asked)]]:

@@ -17,7 +17,7 @@ from .measures import QUANTITIES, SIZES, UNIT_NAMES, UNITS
 from .screening import changes_made, decided, find_suspects
 from .settings import VisitSettings
 from .sexes import read_sexes
-from .yardstick import settle_units
+from .yardstick import kilograms_unless_sure, settle_units
 
 _TERM_WEEKS, _PRETERM_BELOW_WEEKS = 40, 37
 # An amount in two parts: its unit, what each part is in that unit, and how it is written as text.
@@ -124,6 +124,7 @@ def _read(table: Table, settings: VisitSettings) -> Visits:
     frame, notes = visits.frame.copy(), list(visits.notes)
     values = {name: frame[name].to_numpy() for name in UNITS if name in frame}
     units = settle_units(values, stated) if values else {}
+    heavy = kilograms_unless_sure(values, stated, units)
     for name, unit in units.items():
         frame[name] *= SIZES[unit]
     if guessed := [
@@ -144,6 +145,7 @@ def _read(table: Table, settings: VisitSettings) -> Visits:
         units={**units, "bmi": "kg/m²"},
         suspects=suspects,
         notes=(*notes, *changes_made(suspects)),
+        warnings=(*visits.warnings, *heavy),
     )
 
 

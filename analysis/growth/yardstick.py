@@ -67,6 +67,34 @@ def settle_units(values: Mapping[str, Floats], stated: Mapping[str, str]) -> dic
     return {**{name: choices[0] for name, choices in options.items()}, **units}
 
 
+def kilograms_unless_sure(
+    values: Mapping[str, Floats], stated: Mapping[str, str], units: dict[str, str]
+) -> list[str]:
+    """Amend `units`, as an obesity clinic's kilograms look like anyone else's pounds, and warn.
+
+    Pounds stand if they are stated, if heights are in inches, or if many would be implausible.
+    """
+    if units.get("weight") not in ("kg", "lb") or stated.get("weight") == "lb":
+        return []
+    weight, age = values["weight"], None
+    if "height" in values:
+        age = _height_age(values["height"] * SIZES[units["height"]])
+    elif "age" in values:
+        age = values["age"] * SIZES[units["age"]]
+    if age is None or _distance("weight", age, weight * SIZES["lb"]) >= _distance(
+        "weight", age, weight
+    ):
+        return []
+    z = rough_z("weight", age, weight)
+    z = z[~np.isnan(z)]
+    if "weight" not in stated and (
+        units.get("height") == "in" or (len(z) >= 20 and np.median(z) > 8)
+    ):
+        return []
+    units["weight"] = "kg"
+    return ["The weights are read as kilograms, but look like pounds. If they are, set their unit."]
+
+
 def _trial(
     values: Mapping[str, Floats], sized: list[str], unit: str, options: Mapping[str, list[str]]
 ) -> tuple[dict[str, float], dict[str, str]]:

@@ -16,8 +16,8 @@ from centilia.analysis.growth.standards import standard
 
 from .growth_loss import PERCENTILES, loss_table
 
-SAMPLES = 150
-RESAMPLES = 199
+SAMPLES = 120
+RESAMPLES = 119
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def groups() -> Iterator[str]:
         for seed in range(SAMPLES):
             parts = [design.draw(generator, z).assign(group=g) for g, z in (("a", shift), ("b", 0))]
             both = pd.concat(parts).assign(id=lambda rows: rows["group"] + rows["id"].astype(str))
-            wanted = {"percentiles": 50, "at": tuple(at), "resamples": RESAMPLES // 2}
+            wanted = {"percentiles": 50, "at": tuple(at), "resamples": 79}
             result = growth_difference(both, **design.columns, **wanted, group="group", seed=seed)
             rejected.append(result.tests["p_value"][0] <= 0.05)
             lower, upper = result.difference["lower"], result.difference["upper"]

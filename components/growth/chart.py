@@ -26,8 +26,8 @@ _COMPARED = {"color": INK, "dash": "dot", "width": 1.8}
 
 
 class CurveLook(Look):
-    all_reference_curves: bool = Field(
-        False, description="draw the reference at every percentile, not only the outer and median"
+    all_curves: bool = Field(
+        False, description="draw the reference and bands at every percentile, not only at three"
     )
 
 
@@ -70,6 +70,8 @@ def draw_bands(result: Result, look: CurveLook) -> go.Figure:
     panels = [Panel(number) for number in range(1, len(sexes) + 1)]
     for panel, sex in zip(panels, sexes, strict=True):
         own = lines[lines["sex"] == sex]
+        if not look.all_curves:
+            own = pd.concat([_outer_and_middle(rows) for _, rows in own.groupby("source")])
         for _, rows in own[own["source"] == "cohort"].groupby("percentile"):
             panel.add(band(rows["x"], rows["lower"], rows["upper"], colour_of(sex)))
         _curves(panel, result, own, sex, spans, look)
@@ -127,9 +129,7 @@ def _curves(
     if own is not None:
         panel.key("These children", line={"color": colour, "width": 2.5})
     if theirs is not None:
-        known = theirs.dropna(subset="y")["percentile"]
-        if own is not None and not look.all_reference_curves:
-            theirs = theirs[theirs["percentile"].isin([known.min(), 50, known.max()])]
+        theirs = theirs if own is None or look.all_curves else _outer_and_middle(theirs)
         shade = "lower" not in lines
         _reference(panel, theirs, result.labels["reference"], shade, labelled=own is not None)
     for method, rows in sources.items():
@@ -212,6 +212,11 @@ def _marked(panel: Panel, rows: pd.DataFrame, spans: Spans, symbol: str, colour:
             "cliponaxis": False,
         }
         panel.add(patients(trace))
+
+
+def _outer_and_middle(lines: pd.DataFrame) -> pd.DataFrame:
+    known = lines.dropna(subset="y")["percentile"]
+    return lines[lines["percentile"].isin([known.min(), 50, known.max()])]
 
 
 def _cut(lines: pd.DataFrame, low: float, high: float) -> pd.DataFrame:

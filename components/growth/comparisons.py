@@ -168,6 +168,6 @@ def _shares(
             "mode": "markers",
             "name": f"Under the {ordinal(percentile)}",
             "marker": marker,
-            "hovertemplate": f"%{{text}}<br>%{{y:.1f}}% under the {ordinal(percentile)}<extra></extra>",
+            "hovertemplate": "%{text}<br>%{fullData.name}: %{y:.1f}%<extra></extra>",
         }
     )

@@ -150,7 +150,7 @@ def _curve_settings(context: Context, tab: str) -> Component:
         text(context, "percentiles", "Percentiles", "Any, with commas between.", _PERCENTILES),
         choice(context, "method", "Method", METHODS, method_help),
         *own.get(tab, ()),
-        toggle(context, "all_reference_curves", "Draw every reference percentile"),
+        toggle(context, "all_curves", "Reference and bands at every percentile"),
         number(context, "df", "Degrees of freedom", "At smoothness 0.", placeholder="Automatic"),
         text(context, "at", "Ages in the table", placeholder="Round values"),
         choice(context, "show_unit", "Show age in", ages, placeholder="As in the file"),

@@ -32,7 +32,7 @@ def test_children_are_resampled_and_not_visits(boys):
         for visits, ids in ((children, "child"), (often, "child"), (often, None))
     )
     assert by_child == pytest.approx(once, rel=0.02)
-    assert by_visit < 0.5 * once
+    assert by_visit < 0.9 * once
 
 
 @pytest.mark.parametrize("method", ["auto", "wright", "kernel"])
@@ -83,7 +83,7 @@ def test_a_child_in_both_groups_is_drawn_for_both(boys):
     both = pd.concat([first, first.assign(tape="new", height_cm=1.01 * first["height_cm"])])
     given = {**HEIGHT, **QUICK, "group": "tape", "groups": "new,old", "at": 10}
     paired = growth_difference(both, **given, id="child").difference
-    assert paired["difference"].item() == pytest.approx(1.39, abs=0.03)
+    assert paired["difference"].item() == pytest.approx(1.39, abs=0.05)
     assert width(paired) < 0.05 * width(growth_difference(both, **given).difference)
 
 

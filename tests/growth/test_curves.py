@@ -102,10 +102,16 @@ def test_a_few_wild_values_that_are_kept_hardly_move_the_curves(boys):
 @pytest.mark.parametrize(
     ("size", "in_r"),
     [
-        ("height_cm", [[89.893, 147.075, 165.850], [95.422, 157.699, 176.282], [101.186, 168.400, 187.821]]),
-        ("weight_kg", [[12.663, 37.660, 56.477], [14.841, 50.160, 74.940], [18.248, 76.637, 112.688]]),
+        (
+            "height_cm",
+            [[89.893, 147.075, 165.850], [95.422, 157.699, 176.282], [101.186, 168.400, 187.821]],
+        ),
+        (
+            "weight_kg",
+            [[12.663, 37.660, 56.477], [14.841, 50.160, 74.940], [18.248, 76.637, 112.688]],
+        ),
     ],
-)  # fmt: skip
+)
 def test_wrights_recipe_agrees_with_an_iterated_smooth_spline(nhanes, size, in_r):
     # x <- sqrt(age_years); y <- height_cm or log(weight_kg); r <- resid(lm(y ~ x)); w <- 1
     # 200 times: s <- smooth.spline(x, r, w, df = 5, all.knots = TRUE); e <- r - predict(s, x)$y

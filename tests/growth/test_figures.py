@@ -22,7 +22,7 @@ def test_curves_are_labelled_apart_and_in_order_over_the_reference(boys):
     assert [note.text for note in ends[:4]] == ["3rd", "10th", "25th", "<b>50th</b>"]
     assert np.diff([note.y for note in ends]).min() > 0.04 * np.ptp(layout.yaxis.range)
     assert "CDC 25th" not in traces
-    assert "CDC 25th" in chart(boys(300), {"all_reference_curves": True}, reference="cdc")[0]
+    assert "CDC 25th" in chart(boys(300), {"all_curves": True}, reference="cdc")[0]
 
 
 def test_the_axes_hold_still_under_the_slider(boys):
@@ -59,7 +59,7 @@ def test_awkward_cohorts_are_drawn_and_ids_stay_in_the_hover_text(boys, view, aw
     }
     visits = pd.concat(parts[awkward], ignore_index=True)
     visits = visits.assign(
-        sex=["M", "F"] * (len(visits) // 2), child=lambda v: "KID" + v.index.astype(str)
+        sex=["M", "F"] * (len(visits) // 2), child=lambda v: "child #" + v.index.astype(str)
     )
     values = {**HEIGHT, "id": "child", "reference": "who", "resamples": 39}
     result = view.analysis.run(table_from_frame(visits), view.analysis.settings.pick(values))
@@ -67,5 +67,5 @@ def test_awkward_cohorts_are_drawn_and_ids_stay_in_the_hover_text(boys, view, aw
     assert drawn["sentence"].endswith(".")
     assert "nan" not in drawn["sentence"]
     assert np.isfinite(drawn["figure"]["layout"]["yaxis"]["range"]).all()
-    assert "KID" not in str(drawn)
+    assert "child #" not in str(drawn)
     assert view.analysis.methods(result)

@@ -100,6 +100,17 @@ def test_units_are_told_from_the_values_even_in_very_small_children(boys, age, s
     assert visits.notes[-1].startswith("Judging by the values")
 
 
+def test_heavy_children_are_not_taken_for_children_weighed_in_pounds(boys):
+    children = boys(100, 8, 16)
+    heavy = children.assign(weight=1.9 * children.pop("weight_kg"))
+    visits = read(heavy)
+    assert visits.units["weight"] == "kg"
+    assert "look like pounds" in visits.warnings[0]
+    assert not read(heavy, weight_unit="lb").warnings
+    infants = boys(100, 0.5, 2).drop(columns="height_cm")
+    assert read(infants.assign(weight=2.2 * infants.pop("weight_kg"))).units["weight"] == "lb"
+
+
 def test_a_unit_that_the_values_contradict_is_refused():
     with pytest.raises(InputError, match="height of 122 in at an age of 7 years is not possible"):
         read(TWO, height_unit="in")
