@@ -51,21 +51,25 @@ def _hv(context: Context) -> Component:
     )
 
 
+def _above(control: Component) -> Component:
+    """A tab's one main choice stands over its chart, where it cannot scroll out of sight."""
+    return html.Div(control, className="above-chart")
+
+
 def _test_controls(context: Context) -> Controls:
-    questions = {
-        "no-effect": "Does it matter at all?",
-        "ph": "Is a straight-line Cox model enough?",
-        "sph": "Is a curved Cox model enough?",
-    }
-    return [
-        choice(context, "question", "Question drawn", questions),
-        _resampling(context, _hv(context)),
-    ]
+    return [_resampling(context, _hv(context))]
+
+
+def _tests(context: Context) -> list[Component]:
+    questions = {"no-effect": "Any effect", "ph": "Cox", "sph": "Curved Cox"}
+    return [_above(choice(context, "question", "Test drawn", questions)), panel(TESTS, auto=True)]
 
 
 def _groups(context: Context) -> list[Component]:
     if context.values.get("group"):
-        return [panel(GROUPS, auto=True)]
+        questions = {"groups": "Do they differ?", "parallel": "Parallel?"}
+        drawn = choice(context, "group_question", "Test drawn", questions)
+        return [_above(drawn), panel(GROUPS, auto=True)]
     words = (
         "To compare groups, open 'Groups and adjustment' and choose a column under 'Curves for "
         "each'. This tab then tests whether their curves differ, and whether they are parallel."
@@ -73,50 +77,28 @@ def _groups(context: Context) -> list[Component]:
     return [html.P(words, className="notice")]
 
 
-def _group_controls(context: Context) -> Controls:
-    if not context.values.get("group"):
-        return []
-    questions = {"groups": "Do they differ?", "parallel": "Parallel?"}
+def _smoothing(context: Context) -> list[Component]:
+    criteria = {"cv": "Leaving one out", "ph": "Simulation"}
     return [
-        choice(context, "group_question", "Question drawn", questions),
-        _resampling(context, _hv(context)),
+        _above(choice(context, "criterion", "Suggest h1 by", criteria)),
+        panel(BANDWIDTH, size="medium", auto=True),
+        panel(LIKELIHOODS, size="medium", auto=True),
     ]
 
 
 def _smoothing_controls(context: Context) -> Controls:
-    return [
-        choice(
-            context,
-            "criterion",
-            "Suggest h1 by",
-            {"cv": "Leaving one out", "ph": "Simulation"},
-            "Cross-validation assumes no model. Wright's simulation assumes the Cox model.",
-        ),
-        folded(
-            "Simulation and likelihood",
-            number(context, "simulations", "Simulated samples", default=USUAL_SIMULATIONS),
-            _seed(context),
-            _hv(context),
-        ),
-    ]
+    samples = number(context, "simulations", "Simulated samples", default=USUAL_SIMULATIONS)
+    return [folded("Simulation and likelihood", samples, _seed(context), _hv(context))]
 
 
 TABS = (
-    Tab("tests", "Is it real?", lambda context: [panel(TESTS, auto=True)], _test_controls),
+    Tab("tests", "Is it real?", _tests, _test_controls),
     Tab(
         "bands",
         "How sure?",
         lambda context: [panel(BANDS, auto=True)],
         lambda context: [_resampling(context)],
     ),
-    Tab("groups", "Groups", _groups, _group_controls),
-    Tab(
-        "smoothing",
-        "How smooth?",
-        lambda context: [
-            panel(BANDWIDTH, size="medium", auto=True),
-            panel(LIKELIHOODS, size="medium", auto=True),
-        ],
-        _smoothing_controls,
-    ),
+    Tab("groups", "Groups", _groups, _test_controls),
+    Tab("smoothing", "How smooth?", _smoothing, _smoothing_controls),
 )

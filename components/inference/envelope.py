@@ -87,7 +87,7 @@ def envelope_sentence(result: Result, test: Test) -> str:
     family = tests.loc[percentile, "family_p_value"]
     doubt = ""
     if family > 1 - settings.level + 1e-12:
-        doubt = f", though among several percentiles one may well do so ({p_phrase(family)})"
+        doubt = f", but among several percentiles that could be chance ({p_phrase(family)})"
     return (
         f"{words} The {ordinal(percentile)} percentile{whose} lies {widest['outside']} what chance "
         f"gives for {result.labels['name']} {where}{doubt}."

@@ -205,7 +205,8 @@ BANDWIDTH = View(
     tables=(Shown("criterion", "The criterion", {"h1": "h1", "loss": "Loss"}, folded=True),),
     help="Each point tries one amount of smoothing, and lower is better. Too little follows every "
     "chance bump; too much flattens real bends. Where the bottom is flat, any value along it will "
-    "do. The suggestion is also marked on the slider.",
+    "do. Leaving one patient out (cross-validation) assumes no model; Wright's simulation assumes "
+    "the Cox model. The suggestion is also marked on the slider.",
     offers=_suggestion,
     background=True,
 )

@@ -101,7 +101,7 @@ def bootstrap(payload: Payload, generator: np.random.Generator, count: int) -> D
 
 def _less_biased(design: Design, model: Model) -> Design:
     if model.form == "smooth" and np.ptp(design.z):
-        return replace(design, h1=min(design.h1, cross_validate(design.with_rounded_times()).h1))
+        return replace(design, h1=min(design.h1, cross_validate(design).h1))
     return replace(design, span=min(design.span, 1.1 * float(design.event.sum()) ** -0.2))
 
 

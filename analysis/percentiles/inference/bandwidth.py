@@ -12,14 +12,10 @@ from ..starting_values import starting_h1
 from .batch_kernels import smooth_percentiles
 from .design import Design, round_to_levels
 from .drawing import draw_from_model, model_source, until_fitted
-from .likelihood import left_out_likelihoods
+from .left_out import left_out_loss
 from .models import Lattice, Model, fit
 
 _CANDIDATES = 20
-
-# A patient who is left out can land where the others' curve has next to no mass. This share of the
-# plain Kaplan–Meier curve keeps one such patient from deciding the choice.
-_SAFETY_SHARE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,24 +32,17 @@ def candidate_widths(z: Floats) -> Floats:
 
 
 def cross_validate(design: Design) -> Choice:
-    """The loss is minus the likelihood statistic, each patient under the curve of the others.
+    """Each patient is predicted from the others of the same group.
 
-    Its minimum is noisy where it is flat, so the choice is the geometric mean of the candidates,
-    weighted by exp(−loss/2). Half the usual hv is used: a wider one rewards a small h1 for undoing
-    its blur. The design's times must be rounded already.
+    The loss's minimum is noisy where it is flat, so the choice is the geometric mean of the
+    candidates, weighted by exp(−loss/1.5).
     """
-    lattice = Lattice.of(replace(design, hv=design.hv / 2))
-    candidates = candidate_widths(design.z)
-    widths, loss = np.append(candidates, np.inf), np.zeros(len(candidates))
-    for code in range(design.groups):
-        own = design.group == code
-        sample = lattice.level[own], design.event[own], lattice.node[own]
-        found = left_out_likelihoods(*sample, lattice.nodes, widths, lattice.table)
-        plain = found[-1]
-        mixed = (1 - _SAFETY_SHARE) * found[:-1] + _SAFETY_SHARE * plain
-        # A time far from every other patient's says nothing about h1.
-        loss -= np.log(mixed[:, plain > 1e-12 * plain.max()]).sum(axis=1)
-    weights = np.exp((loss.min() - loss) / 2)
+    level, (node, nodes) = design.time_levels()[0], round_to_levels(design.z)
+    candidates, pilot = candidate_widths(design.z), starting_h1(design.z, int(design.event.sum()))
+    loss = np.zeros(len(candidates))
+    for own in design.group == np.arange(design.groups)[:, None]:
+        loss += left_out_loss(level[own], design.event[own], node[own], nodes, candidates, pilot)
+    weights = np.exp((loss.min() - loss) / 1.5)
     return Choice(float(np.exp(np.average(np.log(candidates), weights=weights))), candidates, loss)
 
 
@@ -61,7 +50,7 @@ def simulate_from_ph(design: Design, model: Model, *, resamples: int, seed: int)
     """The loss is the mean squared distance between the smooth and the PH percentile.
 
     It is taken over the patients at whom both exist, and averaged over samples drawn from the PH
-    fit. The design's times must be rounded already, and it must ask for one percentile.
+    fit. The design must ask for one percentile.
     """
     nodes = round_to_levels(design.z)[1]
     design = replace(design, at=np.tile(nodes, (design.groups, 1)))

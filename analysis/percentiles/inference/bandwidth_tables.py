@@ -11,7 +11,7 @@ from ..prepared import Prepared, filled
 from ..settings import PercentileSettings
 from ..starting_values import starting_percentiles
 from .bandwidth import Choice, cross_validate, simulate_from_ph
-from .layout import design_of, rounding_notes
+from .layout import design_of
 from .models import Model
 from .settings import BandwidthSettings
 
@@ -25,7 +25,7 @@ def bandwidth_of(prepared: Prepared, settings: BandwidthSettings) -> Result:
     percentile = min(50.0, max(starting_percentiles(prepared.reach)))
     curves = curve_settings(settings).model_copy(update={"percentiles": (percentile,)})
     grouped = settings.structure != "same"
-    design = design_of(prepared, filled(curves, prepared), grouped=grouped).with_rounded_times()
+    design = design_of(prepared, filled(curves, prepared), grouped=grouped)
     if settings.criterion == "cv":
         found = cross_validate(design)
     else:
@@ -40,7 +40,7 @@ def bandwidth_of(prepared: Prepared, settings: BandwidthSettings) -> Result:
         "choice": pd.DataFrame({"h1": [h1], "starting_h1": [prepared.h1]}),
         "criterion": pd.DataFrame({"h1": found.candidates, "loss": found.loss}),
     }
-    notes = (*prepared.notes, *_notes(found, settings, percentile), *rounding_notes(prepared))
+    notes = (*prepared.notes, *_notes(found, settings, percentile))
     warnings = (*prepared.warnings, *_doubts(found, settings))
     return Result(settings, tables, sentence, notes, warnings, prepared.labels)
 
@@ -48,9 +48,9 @@ def bandwidth_of(prepared: Prepared, settings: BandwidthSettings) -> Result:
 def _notes(found: Choice, settings: BandwidthSettings, percentile: float) -> Iterator[str]:
     if settings.criterion == "cv":
         yield (
-            "The loss is minus the log likelihood of each patient under the curves of the others. "
-            "Its lowest point is noisy, so the suggestion averages the values that do nearly as "
-            "well."
+            "The loss says how badly the curves of the other patients predict whether each one "
+            "had the event by five times, allowing for censoring. Its lowest point is noisy, so "
+            "the suggestion averages the values that do nearly as well."
         )
         return
     yield (

@@ -68,7 +68,6 @@ def compare(
     level: float = 0.95,
     label: str = "Resampling",
 ) -> Outcome:
-    """The design's times must be rounded already."""
     lattice, sample = Lattice.of(design), design.observed()
     richer, null = (fit(design, lattice, sample, m) for m in (comparison.richer, comparison.null))
     gain = float(richer.likelihood[0] - null.likelihood[0])

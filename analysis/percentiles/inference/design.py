@@ -66,9 +66,8 @@ class Design:
         """For the likelihood alone."""
         return replace(self, at=np.empty((self.groups, 0)))
 
-    def with_rounded_times(self) -> Self:
-        level, levels = round_to_levels(self.y, self.y[self.event])
-        return replace(self, y=levels[level])
+    def time_levels(self) -> tuple[Ints, Floats]:
+        return round_to_levels(self.y, self.y[self.event])
 
 
 @dataclass(frozen=True, eq=False)

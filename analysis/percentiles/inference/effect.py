@@ -187,6 +187,11 @@ def _notes(
             "different": f"are made within the groups of {group}",
         }
         yield f"The questions about {name} and the Cox models {how[settings.structure]}."
+    if "sph" in outcomes:
+        yield (
+            "Wright's informal range for the smooth likelihood sits high, as a patient who is "
+            "drawn twice is easy to fit. Go by the p-value."
+        )
     blank = np.isnan([found.percentile_p_values for found in outcomes.values()]).any(axis=0)
     if blank.any():
         which = list_of([ordinal(p) for p in np.array(settings.percentiles)[blank]])

@@ -45,7 +45,7 @@ class Rung:
 def rung_of(test: Test, prepared: Prepared, settings: EffectSettings) -> Rung:
     """With groups, the ladder's tests follow `structure`, and the groups' follow `method`."""
     grouped = test in GROUP_TESTS or settings.structure != "same"
-    design = design_of(prepared, settings, grouped=grouped).with_rounded_times()
+    design = design_of(prepared, settings, grouped=grouped)
     smooth = Model("smooth", "different")
     form: Form = "smooth"
     if test == "no-effect":

@@ -12,7 +12,6 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints, kernel
 from ..cohort import event_slots
 from ..ph import baseline_hazard, relative_risk
-from ..weighted_km import gaussian_weight
 
 _TINY = 1e-300
 
@@ -81,7 +80,7 @@ def smooth_likelihoods(
 
 @kernel
 def model_likelihoods(
-    level: Ints, event: Bools, cell: Ints, scores: Floats, table: Floats
+    y: Floats, level: Ints, event: Bools, cell: Ints, scores: Floats, table: Floats
 ) -> Floats:
     """The statistic under proportional hazards. A cell's patients share their mean score."""
     size, cells = table.shape[1], cell.max() + 1
@@ -90,69 +89,26 @@ def model_likelihoods(
     for b in range(len(level)):
         if not np.isfinite(scores[b]).all():
             continue
-        slot, times = event_slots(level[b].astype(np.float64), event[b])
+        slot, times = event_slots(y[b], event[b])
         hazard = baseline_hazard(slot, event[b], scores[b], len(times))
-        totals, counts = np.zeros(cells), np.zeros(cells)
+        totals, counts, reached = np.zeros(cells), np.zeros(cells), np.zeros(size)
         for i in range(level.shape[1]):
             totals[cell[b, i]] += scores[b, i]
             counts[cell[b, i]] += 1
+            if event[b, i]:
+                reached[level[b, i]] = hazard[slot[i]]
+        falls = np.flatnonzero(reached)
         for g in np.flatnonzero(counts):
             risk, surviving = relative_risk(totals[g] / counts[g]), 1.0
             jumps[g] = 0.0
-            for k in range(len(times)):
-                left = math.exp(-hazard[k] * risk)
-                jumps[g, int(times[k])], surviving = surviving - left, left
+            for k in falls:
+                left = math.exp(-reached[k] * risk)
+                jumps[g, k], surviving = surviving - left, left
             jumps[g, size] = surviving
         found[b] = 0.0
         for i in range(level.shape[1]):
             found[b] += _term(jumps[cell[b, i]], table[int(event[b, i]), level[b, i]])
     return found
-
-
-@kernel
-def left_out_likelihoods(
-    level: Ints, event: Bools, node: Ints, nodes: Floats, widths: Floats, table: Floats
-) -> Floats:
-    """For each h1 of `widths`, what each patient adds under the curve of all the others, unlogged.
-
-    It takes one sample. Patients who agree in time, event and covariate are worked out once.
-    """
-    size = table.shape[1]
-    found = np.empty((len(widths), len(level)))
-    at_risk, failing, known = np.empty(size), np.empty(size), np.empty((2, size))
-    order = np.argsort(node)
-    for j in range(len(widths)):
-        for place, i in enumerate(order):
-            if place == 0 or node[i] != node[order[place - 1]]:
-                weights = np.empty(len(nodes))
-                for g in range(len(nodes)):
-                    weights[g] = gaussian_weight((nodes[g] - nodes[node[i]]) / widths[j])
-                at_risk[:], failing[:], known[:] = 0.0, 0.0, np.nan
-                for other in range(len(level)):
-                    at_risk[level[other]] += weights[node[other]]
-                    failing[level[other]] += weights[node[other]] * event[other]
-                for k in range(size - 2, -1, -1):
-                    at_risk[k] += at_risk[k + 1]
-            own, failed = level[i], int(event[i])
-            if math.isnan(known[failed, own]):
-                known[failed, own] = _without(own, failed, at_risk, failing, table[failed, own])
-            found[j, i] = known[failed, own]
-    return found
-
-
-@kernel
-def _without(own: int, failed: int, at_risk: Floats, failing: Floats, adds: Floats) -> float:
-    """Σ jumps·adds, once a patient of weight 1 at the level `own` is taken out of the sums."""
-    surviving, total = 1.0, 0.0
-    for k in range(len(at_risk)):
-        others = at_risk[k] - (k <= own)
-        # What is left of a sum from which its one large term was taken is rounding error.
-        if others < 1e-9:
-            break
-        jump = surviving * min((failing[k] - failed * (k == own)) / others, 1.0)
-        total += jump * adds[k]
-        surviving -= jump
-    return total + surviving * adds[-1]
 
 
 @kernel

@@ -84,7 +84,7 @@ def likelihoods_of(prepared: Prepared, settings: LikelihoodSettings) -> Result:
 
 
 def _design(prepared: Prepared, settings: LikelihoodSettings, grouped: bool) -> Design:
-    return design_of(prepared, settings, grouped=grouped).with_rounded_times().without_curves()
+    return design_of(prepared, settings, grouped=grouped).without_curves()
 
 
 def _likelihood(design: Design, form: Form, structure: Structure) -> float:

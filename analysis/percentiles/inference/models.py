@@ -39,8 +39,7 @@ class Lattice:
 
     @classmethod
     def of(cls, design: Design) -> "Lattice":
-        """The design's times must be rounded already."""
-        level, levels = round_to_levels(design.y)
+        level, levels = design.time_levels()
         return cls(level, *round_to_levels(design.z), time_kernels(levels, design.hv))
 
 
@@ -71,7 +70,7 @@ def fit(design: Design, lattice: Lattice, batch: Batch, model: Model) -> Fits:
         else:
             scores, at_scores = hazard_scores(design, part, model, groups)
             cell = node + len(lattice.nodes) * part.group if model.structure == "parallel" else node
-            likelihood += model_likelihoods(level, part.event, cell, scores, lattice.table)
+            likelihood += model_likelihoods(y, level, part.event, cell, scores, lattice.table)
             found = model_percentiles(y, part.event, scores, at_scores, *smoothing)
         percentiles[:, groups] = found.reshape(percentiles[:, groups].shape)
     return Fits(likelihood, percentiles)

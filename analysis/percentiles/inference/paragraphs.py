@@ -54,8 +54,9 @@ def bandwidth_methods(result: Result) -> str:
     start = f"The bandwidth across {result.labels['name']} was chosen"
     if settings.criterion == "cv":
         return (
-            f"{start} by leave-one-out cross-validation of Wright's (1995) likelihood statistic, "
-            "as the geometric mean of 20 candidates weighted by the root of their likelihood."
+            f"{start} by leave-one-out cross-validation of the log score at five times, weighted "
+            "by the inverse probability of censoring (Graf and others 1999), as the geometric mean "
+            "of 20 candidates weighted by their scores."
         )
     return (
         f"{start} to minimise the mean squared distance between the smooth and the Cox model's "

@@ -1,0 +1,105 @@
+"""Confidence bands and the suggested bandwidth. Their long-run behaviour is the study's concern."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from centilia.analysis.errors import InputError
+from centilia.analysis.percentiles.api import percentile_curves
+from centilia.analysis.percentiles.inference.api import percentile_bands, suggest_bandwidth
+from centilia.analysis.percentiles.shapes import SHAPES
+
+
+def draw(shape, size=None, seed=0, censored=0.2):
+    return SHAPES[shape].draw(np.random.default_rng(seed), size, censored)
+
+
+def test_uncensored_patients_give_the_sign_tests_interval():
+    # Of 400 times, the 95% interval for the median runs from rank 200 − 19.6 to 200 + 19.6.
+    time, z = np.repeat(np.arange(1.0, 201), 2), np.arange(400) % 2
+    options = {"percentiles": 50, "at": 0.5, "scale": "linear", "resamples": 1_999}
+    row = percentile_bands(time, np.ones(400), z, **options).bands.iloc[0]
+    assert (row["lower"], row["upper"]) == pytest.approx((90.7, 110.3), abs=0.6)
+
+
+def test_ph_interval_is_near_rs(stanford):
+    # quantile(survfit(coxph(Surv(time, status) ~ age, stanford2), data.frame(age = 45),
+    #          stype = 1, conf.type = "plain"), 0.5)
+    columns = stanford["days"], stanford["dead"], stanford["age"]
+    row = percentile_bands(*columns, method="ph", percentiles=50, at=45).bands.iloc[0]
+    assert (row["lower"], row["upper"]) == pytest.approx((274, 994), rel=0.12)
+
+
+def test_bands_nest_and_go_with_the_drawn_curves(stanford):
+    columns = stanford["days"], stanford["dead"], stanford["age"]
+    options = {"method": "smooth,ph,sph", "at": np.arange(20, 58, 4), "percentiles": [25, 50, 75]}
+    bands = percentile_bands(*columns, resamples=199, **options).bands
+    np.testing.assert_allclose(bands["time"], percentile_curves(*columns, **options).curves["time"])
+    assert (bands["time"].isna() == bands["lower"].isna()).all()
+    narrower = percentile_bands(*columns, resamples=199, level=0.8, **options).bands
+    ends = [bands["simultaneous_lower"], bands["lower"], narrower["lower"]]
+    ends += [narrower["upper"], bands["upper"], bands["simultaneous_upper"]]
+    ends = np.array(ends)[:, bands["time"].notna()]
+    assert (ends[:-1] <= ends[1:]).all()
+    assert np.isinf(bands.query("percentile == 75")["upper"]).any()
+
+
+def test_a_band_holds_the_truth_when_the_curve_is_smoothed_too_much():
+    at = np.linspace(1, 5, 9)
+    result = percentile_bands(*draw("quadratic", 400), h1=3, percentiles=50, at=at, resamples=199)
+    true, bands = SHAPES["quadratic"].truth([50], at)[:, 0], result.bands
+    assert ((bands["simultaneous_lower"] < true) & (true < bands["simultaneous_upper"])).all()
+    assert any("smoothed too much" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("method", ["ph", "sph"])
+@pytest.mark.parametrize("structure", ["parallel", "different"])
+def test_adjusted_groups_have_bands_around_their_own_truth(method, structure):
+    time, event, z = draw("ph", 400)
+    group, x = np.arange(400) % 2, np.random.default_rng(1).normal(size=400)
+    options = {"method": method, "structure": structure, "percentiles": 50, "at": [0.3, 0.7]}
+    options |= {"group": group, "adjust": pd.DataFrame({"x": x}), "level": 0.999, "resamples": 19}
+    bands = percentile_bands(time * 5.0**group * np.exp(x - x.mean()), event, z, **options).bands
+    true = np.log(2) * np.exp(bands["covariate"]) * 5.0 ** bands["group"].astype(int)
+    assert ((bands["lower"] < true) & (true < bands["upper"])).all()
+    assert (bands["upper"] / bands["lower"] < 5).all()
+
+
+def test_comparators_have_no_bands():
+    with pytest.raises(InputError, match="smooth, PH and SPH"):
+        percentile_bands(*draw("ph"), method="beran")
+    result = percentile_bands(*draw("ph"), method="beran,ph", resamples=19)
+    assert set(result.bands["method"]) == {"ph"}
+    assert "Padgett's and Beran's curves have no bands." in result.notes
+
+
+def test_wrights_bandwidth_for_stanford(command):
+    words = ("--time", "days", "--event", "dead", "--covariate", "age", "--criterion", "ph")
+    found = command("bandwidth", "example:stanford_1980", *words)
+    # Her section 3.3 has about 10, with 6 as good.
+    h1 = found["tables"]["choice"][0]["h1"]
+    assert 6 <= h1 <= 12
+    best = min(found["tables"]["criterion"], key=lambda row: row["loss"])
+    assert h1 == pytest.approx(best["h1"], rel=0.05)
+    assert "smooths real bends away" in found["warnings"][0]
+
+
+def test_cross_validation_agrees_with_wright_on_stanford(stanford):
+    assert 6 <= suggest_bandwidth(*stanford[["days", "dead", "age"]].T.values).choice["h1"][0] <= 14
+
+
+def test_cross_validation_follows_the_shape_and_the_unit():
+    def suggested(time, event, z):
+        return suggest_bandwidth(time, event, z).choice["h1"][0]
+
+    time, event, z = draw("quadratic")
+    assert 0.2 < suggested(time, event, z) < 0.6
+    assert np.median([suggested(*draw("no_effect", seed=seed)) for seed in range(5)]) > 1.5
+    assert suggested(time * 7, event, z * 100 - 5) == pytest.approx(100 * suggested(time, event, z))
+
+
+def test_wrights_criterion_uses_a_percentile_that_exists(command):
+    words = ("--time", "days", "--event", "dead", "--covariate", "age", "--criterion", "ph")
+    found = command("bandwidth", "example:kidney_transplants", *words, "--simulations", 10)
+    assert found["tables"]["choice"][0]["h1"] > 0
+    assert any("15th percentile" in note for note in found["notes"])

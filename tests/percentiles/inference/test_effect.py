@@ -1,0 +1,196 @@
+"""The ladder of tests, the tests of single percentiles and the tests between groups."""
+
+from itertools import permutations
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from centilia.analysis.errors import InputError
+from centilia.analysis.percentiles.api import percentile_curves
+from centilia.analysis.percentiles.inference.api import effect_tests, likelihood_table
+from centilia.analysis.percentiles.shapes import SHAPES
+from centilia.analysis.resampling import running_with
+from centilia.service.threads import on_threads
+
+FOLLOW_UP = ("--time", "days", "--event", "dead", "--covariate", "age")
+
+
+def draw(shape, size=None, seed=0, censored=0.2):
+    return SHAPES[shape].draw(np.random.default_rng(seed), size, censored)
+
+
+def p_values(result):
+    return result.tests.set_index("test")["p_value"]
+
+
+def test_permutation_p_value_is_that_of_all_permutations():
+    time, event, z = [1, 3, 4, 9, 20], [1, 1, 0, 1, 1], [0.0, 0.0, 2.0, 1.0, 2.0]
+    options = {"h1": 0.8, "hv": 0.3}
+    every = {
+        order: likelihood_table(time, event, order, **options).likelihood["value"][0]
+        for order in set(permutations(z))
+    }
+    exact = np.mean(np.array(list(every.values())) >= every[tuple(z)] - 1e-9)
+    found = effect_tests(time, event, z, test="no-effect", resamples=4_999, **options)
+    assert 0.05 < exact < 0.95
+    assert p_values(found)["no-effect"] == pytest.approx(exact, abs=0.025)
+
+
+def test_stanford(command):
+    found = command("effect", "example:stanford_1980", *FOLLOW_UP, "--h1", 5, "--hv", 0.3)
+    tests = {row["test"]: row for row in found["tables"]["tests"]}
+    assert [row["statistic"] for row in tests.values()] == pytest.approx(
+        [-196.1511, 12.1322, 7.7813], abs=1e-3
+    )
+    # Wright has 0.03 and 0.24 from 100 resamples.
+    assert 0.004 < tests["no-effect"]["p_value"] < 0.035
+    assert 0.03 < tests["ph"]["p_value"] < 0.35
+    assert found["sentence"].startswith("Does age matter at all? Yes: survival changes with age")
+    band = found["tables"]["sph_band"][0]
+    assert band["lower"] < -196.15 < band["upper"]
+    assert band["inside"] == (band["lower"] <= band["sph"] <= band["upper"])
+
+
+def test_a_u_shape_matters_and_is_no_straight_line():
+    result = effect_tests(*draw("quadratic"), test="no-effect,ph", resamples=99)
+    assert p_values(result).tolist() == [0.01, 0.01]
+    stretches = result.stretches.query("test == 'ph' and percentile == 50")
+    assert stretches["outside"].tolist() == ["above", "below", "above"]
+    assert stretches.iloc[1]["start"] < 3 < stretches.iloc[1]["end"]
+
+
+def test_the_10th_percentile_finds_what_the_overall_statistic_misses():
+    results = [effect_tests(*draw("non_ph", seed=s), test="ph", resamples=99) for s in range(12)]
+    overall = np.array([p_values(result)["ph"] for result in results]) <= 0.05
+    family = np.array([result.percentile_tests["family_p_value"] for result in results]) <= 0.05
+    assert family[:, 0].sum() > overall.sum() > family[:, 2].sum()
+    for place in np.flatnonzero(family[:, 0] & ~overall):
+        assert "but a straight-line Cox model misses the 10th" in results[place].sentence
+
+
+@pytest.mark.parametrize("scale", ["log", "linear"])
+def test_the_picture_shows_the_drawn_curve_and_agrees_with_the_p_values(stanford, scale):
+    columns, options = (stanford["days"], stanford["dead"], stanford["age"]), {"scale": scale}
+    options |= {"h1": 5, "at": np.arange(15, 61, 5), "percentiles": [10, 25, 50]}
+    result = effect_tests(*columns, resamples=199, **options)
+    drawn = percentile_curves(*columns, method="smooth,ph,sph", **options).curves.groupby("method")
+    for test, rows in result.envelopes.groupby("test"):
+        np.testing.assert_allclose(rows["observed"], drawn.get_group("smooth")["time"])
+        if test != "no-effect":
+            np.testing.assert_allclose(rows["expected"], drawn.get_group(test)["time"], rtol=1e-6)
+    rows = result.envelopes.fillna({"observed": np.inf}).dropna(subset="expected")
+    leaves = (rows["observed"] < rows["lower"] * 0.999999) | (
+        rows["observed"] > rows["upper"] * 1.000001
+    )
+    assert (leaves == (rows["outside"] != "")).all()
+    marked = leaves.groupby([rows["test"], rows["percentile"]]).any()
+    rejected = result.percentile_tests.set_index(["test", "percentile"])["p_value"] <= 0.05
+    assert marked.to_dict() == rejected.to_dict()
+    assert marked.any()
+
+
+def test_three_groups_that_differ_but_are_parallel():
+    time, event, z = draw("ph", 240)
+    group = np.arange(240) % 3
+    result = effect_tests(
+        time / 2**group, event, z, group=group, test="groups,parallel", resamples=99
+    )
+    assert p_values(result)["groups"] == 0.01
+    assert p_values(result)["parallel"] > 0.05
+    assert set(result.envelopes["group"]) == {"0", "1", "2"}
+
+
+@pytest.mark.parametrize("method", ["ph", "sph"])
+def test_crossing_groups_are_not_parallel(method):
+    time, event, z = draw("ph", 160)
+    group = np.arange(160) % 2
+    time = time * np.exp(4 * (z - 0.5) * np.where(group, 1, -1))
+    options = {"test": "groups,parallel", "method": method, "resamples": 19}
+    result = effect_tests(time, event, z, group=group, **options)
+    assert p_values(result).tolist() == [0.05, 0.05]
+    assert result.tests["model"].tolist() == [method, method]
+
+
+def test_groups_that_differ_only_in_the_covariate_are_not_called_different():
+    time, event, z = draw("quadratic", 200)
+    result = effect_tests(time, event, z, group=z > 4, test="groups", resamples=99)
+    assert p_values(result)["groups"] > 0.05
+    assert any("shuffled only among patients of like" in note for note in result.notes)
+
+
+def test_censoring_that_depends_on_what_is_shuffled_is_reported():
+    time, _, z = draw("no_effect", 200, censored=0)
+    group, options = np.arange(200) % 2, {"resamples": 19, "test": "no-effect,groups"}
+    for leaving, blamed in [(2 + 2 * z, "covariate"), (4 + z[::-1] + 4 * group, "group")]:
+        result = effect_tests(np.minimum(time, leaving), time <= leaving, z, group=group, **options)
+        assert [warning.split(" (")[0] for warning in result.warnings] == [
+            f"How long patients were followed depends on {blamed}"
+        ]
+
+
+def test_every_test_answers_on_the_kidney_transplants(command):
+    options = ("--group", "sex", "--resamples", 99)
+    tables = command("effect", "example:kidney_transplants", *FOLLOW_UP, *options)["tables"]
+    assert [row["test"] for row in tables["tests"]] == [
+        "no-effect",
+        "ph",
+        "sph",
+        "groups",
+        "parallel",
+    ]
+    assert all(0 < row["p_value"] <= 1 for row in tables["tests"] + tables["percentile_tests"])
+    assert tables["tests"][0]["p_value"] == 0.01
+
+
+def test_resamples_without_events_are_drawn_again_and_counted():
+    event = np.isin(np.arange(60), [10, 30])
+    result = effect_tests(np.arange(1, 61), event, np.arange(60) * 7 % 60, test="ph", resamples=199)
+    assert 15 < result.tests["redrawn"][0] < 80
+    assert any("drawn again" in note for note in result.notes)
+    assert any("so few events" in warning for warning in result.warnings)
+
+
+def test_a_model_without_a_fit_leaves_the_other_tests():
+    ordered = np.arange(1.0, 21)
+    result = effect_tests(ordered, np.ones(20), ordered, resamples=99)
+    assert p_values(result).isna().tolist() == [False, True, True]
+    assert "no finite fit" in result.tests["answer"][1]
+    with pytest.raises(InputError, match="no finite fit"):
+        effect_tests(ordered, np.ones(20), ordered, test="ph")
+
+
+def test_the_answer_depends_on_the_seed_alone():
+    time, event, z = draw("ph", 60)
+    columns = (np.ceil(time * 3), event, z.round(1), np.arange(60) % 2)
+
+    def run(rows=slice(None), **options):
+        *sample, group = (column[rows] for column in columns)
+        return effect_tests(*sample, group=group, resamples=120, **options)
+
+    first = run()
+    with running_with(on_threads(3)):
+        shuffled = run(np.random.default_rng(0).permutation(60))
+    for name, table in first.tables.items():
+        pd.testing.assert_frame_equal(shuffled.tables[name], table)
+    assert p_values(run(test="sph"))["sph"] == p_values(first)["sph"]
+    assert not p_values(run(seed=2)).equals(p_values(first))
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (("--test", "groups"), "two or more groups"),
+        (("--adjust", "sex"), "cannot be adjusted"),
+        (("--entry", "age"), "late entry"),
+        (("--resamples", 5), "greater than or equal to 19"),
+        (("--resamples", 100_000, "--group", "sex", "--percentiles", "1,2,3,4"), "too many"),
+    ],
+)
+def test_refusals(refusal, options, words):
+    assert words in refusal("effect", "example:kidney_transplants", *FOLLOW_UP, *options)
+
+
+def test_arrays_take_no_option_that_names_a_column():
+    with pytest.raises(InputError, match="cannot take 'entry'"):
+        effect_tests(*draw("ph"), entry="start")

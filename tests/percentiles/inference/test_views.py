@@ -1,0 +1,98 @@
+"""The figures, and that awkward data give an answer or a clear message all the way to a chart."""
+
+from contextlib import suppress
+
+import numpy as np
+import pytest
+
+from centilia.analysis.errors import InputError
+from centilia.analysis.percentiles.inference import api
+from centilia.analysis.percentiles.shapes import SHAPES
+from centilia.components.drawing import Audience, drawing
+from centilia.components.inference import views
+
+
+def drawn(view, result, **look):
+    return drawing(view, result, view.look.parse(look), Audience())
+
+
+def named(chart, name):
+    traces = chart["figure"]["data"]
+    return [trace for trace in traces if trace["name"] == name and "xaxis" in trace]
+
+
+@pytest.fixture(scope="module")
+def u_shape():
+    return SHAPES["quadratic"].draw(np.random.default_rng(0))
+
+
+def test_the_picture_marks_the_stretches_of_the_chosen_question(u_shape):
+    result = api.effect_tests(*u_shape, resamples=99)
+    assert len(named(drawn(views.TESTS, result), "Observed")) == 5
+    figure = views.TESTS.draw(result, views.LadderLook(question="ph", test_percentile=50))
+    rows = result.envelopes.query("test == 'ph' and percentile == 50")
+    traces = {trace.name: trace for trace in figure.data[::-1]}
+    assert traces["Observed"].y.tolist() == rows["observed"].tolist()
+    assert traces["Cox model"].y.tolist() == rows["expected"].tolist()
+    assert traces["Beyond chance"].x.tolist() == rows.query("outside != ''")["covariate"].tolist()
+    assert len(figure.layout.shapes) == 3
+    sentence = drawn(views.TESTS, result, question="ph")["sentence"]
+    assert sentence.startswith("Is a straight-line Cox model enough? No: ")
+    with pytest.raises(InputError, match="groups"):
+        drawn(views.GROUPS, result)
+
+
+def test_bands_have_a_panel_for_each_method_and_follow_the_chosen_percentile(u_shape):
+    result = api.percentile_bands(*u_shape, method="smooth,ph", resamples=49)
+    chart = drawn(views.BANDS, result, band_percentile=25)
+    assert [trace["xaxis"] for trace in named(chart, "Along the whole curve")] == ["x", "x2"]
+    assert "25% of the patients" in chart["sentence"]
+    assert "50% of the patients" in drawn(views.BANDS, result, band_percentile=33)["sentence"]
+
+
+def test_the_suggestion_is_marked_and_offered(u_shape):
+    result = api.suggest_bandwidth(*u_shape)
+    h1 = result.choice["h1"][0]
+    assert drawn(views.BANDWIDTH, result)["figure"]["layout"]["shapes"][0]["x0"] == h1
+    assert [offer.values for offer in views.BANDWIDTH.offers(result)] == [{"h1": h1}]
+
+
+_STEPS, _MIXED, _ALL = np.arange(1.0, 25), np.arange(24.0) * 7 % 24, np.ones(24)
+AWKWARD = {
+    "two patients": ([1, 2], [1, 1], [0, 1], {}),
+    "one event": (_STEPS, _STEPS == 9, _MIXED, {}),
+    "only the last has the event": (_STEPS, _STEPS == 24, _MIXED, {}),
+    "all times tied": (_ALL, _STEPS % 3 > 0, _MIXED, {}),
+    "times of zero": (_STEPS // 5, _ALL, _MIXED, {"scale": "linear"}),
+    "two values": (_STEPS, _ALL, _STEPS % 2, {"h2": 0}),
+    "nearly constant": (_STEPS, _ALL, _STEPS == 7, {"weights": "jump"}),
+    "an outlier": (_STEPS, _ALL, np.append(_MIXED[1:], 1e9), {"ties": "breslow"}),
+    "perfect order": (_STEPS, _ALL, _STEPS, {}),
+    "a group without events": (_STEPS, _STEPS % 2, _MIXED, {"group": _STEPS % 2}),
+    "a group of one": (_STEPS, _ALL, _MIXED, {"group": _STEPS == 5, "structure": "parallel"}),
+    "one group": (_STEPS, _ALL, _MIXED, {"group": _ALL}),
+    "groups that are the covariate": (_STEPS, _ALL, _STEPS % 2, {"group": _STEPS % 2}),
+    "tiny widths": (_STEPS, _ALL, _MIXED, {"h1": 1e-9, "span": 0.01}),
+    "huge width": (_STEPS, _ALL, _MIXED, {"h1": 1e12, "span": 1}),
+    "far from everyone": (_STEPS, _ALL, _MIXED, {"at": 1e6, "percentiles": 99.9}),
+}
+
+
+@pytest.mark.parametrize("case", AWKWARD)
+def test_awkward_data(case):
+    *sample, options = AWKWARD[case]
+    few = {"resamples": 19, "method": "smooth,ph,sph", **options}
+    tests = api.effect_tests(*sample, **few)
+    assert 0 < tests.tests["p_value"][0] <= 1
+    for question in ("no-effect", "ph", "sph"):
+        assert "?" in drawn(views.TESTS, tests, question=question)["sentence"]
+    if "groups" in set(tests.tests["test"]):
+        assert "parallel?" in drawn(views.GROUPS, tests, group_question="parallel")["sentence"]
+    assert drawn(views.LIKELIHOODS, api.likelihood_table(*sample, **options))["figure"]["data"]
+    with suppress(InputError):
+        assert drawn(views.BANDS, api.percentile_bands(*sample, **few))["sentence"]
+    shared = {k: v for k, v in options.items() if k not in ("h1", "span", "at", "percentiles")}
+    for criterion in ("cv", "ph"):
+        with suppress(InputError):
+            found = api.suggest_bandwidth(*sample, criterion=criterion, simulations=5, **shared)
+            assert "nan" not in drawn(views.BANDWIDTH, found)["sentence"]
