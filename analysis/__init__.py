@@ -1,1 +1,67 @@
-"""Every analysis, on arrays or data frames."""
+"""Every analysis, on arrays or data frames. docs/python.md describes them.
+
+Only the names here are public. Each is imported when it is first used, since a command needs few
+of them and some are slow to load.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .errors import InputError
+    from .grafts.api import classify_grafts, graft_agreement, graft_onset
+    from .growth.api import growth_bands, growth_chart, growth_child, growth_difference, zscores
+    from .intake.api import read_data
+    from .percentiles.api import percentile_curves
+    from .percentiles.inference.api import (
+        effect_tests,
+        likelihood_table,
+        percentile_bands,
+        suggest_bandwidth,
+    )
+    from .ranks.api import censored_association, censored_slope
+    from .result import Result
+    from .simulation.api import simulate_power, simulate_slopes
+    from .survival.api import cox_checks, cox_model, survival_curves
+
+__all__ = [
+    "InputError",
+    "Result",
+    "censored_association",
+    "censored_slope",
+    "classify_grafts",
+    "cox_checks",
+    "cox_model",
+    "effect_tests",
+    "graft_agreement",
+    "graft_onset",
+    "growth_bands",
+    "growth_chart",
+    "growth_child",
+    "growth_difference",
+    "likelihood_table",
+    "percentile_bands",
+    "percentile_curves",
+    "read_data",
+    "simulate_power",
+    "simulate_slopes",
+    "suggest_bandwidth",
+    "survival_curves",
+    "zscores",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in __all__:
+        from .catalogue import FAMILIES
+
+        families = [f"{family}.api" for family in FAMILIES if family != "survival.cox"]
+        for module in ("errors", "result", *families):
+            if found := getattr(import_module(f"{__name__}.{module}"), name, None):
+                globals()[name] = found
+                return found
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any, Generic, TypeVar
 
 from .errors import InputError
@@ -50,9 +49,7 @@ class Analysis(Generic[S]):
 
 def analyses() -> Iterator[Analysis[Any]]:
     for family in FAMILIES:
-        module = f"{__package__}.{family}.commands"
-        if find_spec(module):
-            yield from import_module(module).ANALYSES
+        yield from import_module(f"{__package__}.{family}.commands").ANALYSES
 
 
 def find_analysis(name: str) -> Analysis[Any]:

@@ -92,7 +92,9 @@
       const first = !this.plot.data;
       const vectors = data.some((trace) => trace.type === "scattergl") && !hasWebgl();
       const traces = vectors ? centilia.asVectors(data) : data;
-      const drawn = Plotly.react(this.plot, traces, { ...layout, ...this.size }, CONFIG);
+      const fixed = layout.xaxis?.fixedrange && layout.yaxis?.fixedrange;
+      const config = { ...CONFIG, displayModeBar: fixed ? false : "hover" };
+      const drawn = Plotly.react(this.plot, traces, { ...layout, ...this.size }, config);
       if (first) this.plot.on("plotly_click", ({ points }) => this.pickPoint(points[0]));
       await drawn;
     }

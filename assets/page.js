@@ -146,10 +146,12 @@
   const followLink = async () => {
     const link = page && linkInAddress();
     if (!link) return;
+    document.body.dataset.opening = "true";
     history.replaceState(null, "", location.pathname);
     const shareable = ([key]) => page.shareable.includes(key);
     const changed = Object.fromEntries(Object.entries(link.values ?? {}).filter(shareable));
     const example = link.example && (await centilia.order("example", { name: link.example }));
+    if (!page) return;
     keep(example ? example.key : page.dataset, { changed });
     page = null;
     if (example) centilia.useDataset(example.key);

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from ..analysis.catalogue import Analysis
@@ -99,9 +98,7 @@ class View:
 
 def views() -> Iterator[View]:
     for folder in _FOLDERS:
-        package = f"{__package__}.{folder}"
-        if find_spec(package) and find_spec(f"{package}.views"):
-            yield from import_module(f"{package}.views").VIEWS
+        yield from import_module(f"{__package__}.{folder}.views").VIEWS
 
 
 def find_view(name: str) -> View:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any, cast
 
 import dash
@@ -78,8 +77,6 @@ def _register_pages(app: Dash) -> None:
     pages = []
     layout: Component | Callable[..., Component]
     for name in (*_OTHER_PAGES, *_ANALYSIS_PAGES):
-        if not find_spec(f"{__package__}.{name}"):
-            continue
         module = import_module(f"{__package__}.{name}")
         if name in _OTHER_PAGES:
             (path, title), layout = _OTHER_PAGES[name], _ignoring_query(module.layout)
