@@ -43,6 +43,7 @@
     };
 
     const send = async (file, read = {}) => {
+      if (!setting && file.name.toLowerCase().endsWith(".centilia")) return centilia.openProject(file);
       request?.abort();
       const mine = (request = new XMLHttpRequest());
       const { megabytes } = await centilia.ask("upload-limit");
@@ -66,7 +67,7 @@
       status.replaceChildren();
       if (reply.mistake) return refuse(file, read, reply.mistake);
       if (!reply.key) return;
-      if (reply.said) centilia.say(reply.said);
+      if (reply.said) (reply.lasting ? centilia.warn : centilia.say)(reply.said);
       if (!setting) return centilia.useDataset(reply.key);
       centilia.set({ [setting]: reply.key });
     };

@@ -36,7 +36,7 @@
       pending -= 1;
       if (!reply && source?.hasAttribute("data-live")) source.reset();
       if (reply) source?.setAttribute("data-sent", "");
-      if (reply?.said) centilia.say(reply.said);
+      if (reply?.said) (reply.lasting ? centilia.warn : centilia.say)(reply.said);
       else if (reply && edit.edit) document.querySelector(".toast.bad")?.remove();
       if (pending || !sheet()) return;
       if (reply) draw(sheet(), reply.html);
@@ -50,13 +50,25 @@
     return Object.fromEntries([...data.keys()].map((name) => [name, data.getAll(name)]));
   };
 
+  const confirm = (question, words, answer, act) => {
+    const yes = centilia.button(answer, () => (dialog.close(), act()), { class: "button main" });
+    const dialog = centilia.dialog(question, "narrow", centilia.element("p", {}, words), yes);
+  };
+
   const confirmRemoval = () => {
-    const remove = async () => {
-      dialog.close();
+    const words = "It is deleted from the server, with your choices for it. Your own file is not touched.";
+    confirm("Remove this dataset?", words, "Remove it", async () => {
       if (await centilia.order("data-remove", { key })) centilia.useDataset(null);
-    };
-    const words = centilia.element("p", {}, "It is deleted from the server, with your choices for it. Your own file is not touched.");
-    const dialog = centilia.dialog("Remove this dataset?", "narrow", words, centilia.button("Remove it", remove, { class: "button main" }));
+    });
+  };
+
+  centilia.actions.deleteEverything = () => {
+    const words = "Your datasets, results, report and settings are deleted for good. Your own files are not touched.";
+    confirm("Delete all your data?", words, "Delete everything", async () => {
+      if (!(await centilia.order("data-delete-everything"))) return;
+      localStorage.clear();
+      location.reload();
+    });
   };
 
   const listen = (type, handle) =>

@@ -17,6 +17,7 @@ from ..components.gallery import gallery
 from ..components.intake.sheet import Stored, sheet_html
 from ..components.intake.uploader import uploader
 from ..service.store import current_workspace
+from ..service.web import current_config
 from . import upload
 from .data_edits import EDITS, Edit
 from .routes import add_route, attachment
@@ -54,6 +55,7 @@ def layout() -> Component:
             gallery(),
             html.H2("Example datasets", className="data-more"),
             html.Div([_example(name) for name in _in_order()], className="examples"),
+            _keeping(),
         ],
         className="data-page",
     )
@@ -63,9 +65,20 @@ def register(app: Dash) -> None:
     upload.register(app)
     add_route(app, "data", _sheet)
     add_route(app, "data-remove", _remove)
+    add_route(app, "data-delete-everything", _delete_everything)
     add_route(app, "data-left-out", _left_out)
     show = ClientsideFunction("intake", "show")
     app.clientside_callback(show, Output(_SHOWN, "data"), Input(CURRENT, "data"))
+
+
+def _keeping() -> Component:
+    action: dict[str, Any] = {"data-action": "deleteEverything"}
+    words = (
+        "Your files stay on the computer that runs Centilia, and are deleted after "
+        f"{current_config().keep_days:g} days without a visit. "
+    )
+    button = html.Button("Delete my data", className="button", **action)
+    return html.P([words, button], className="keeping")
 
 
 def _in_order() -> list[str]:
@@ -103,12 +116,17 @@ def _sheet(sent: Mapping[str, Any]) -> dict[str, Any]:
     found = review(workspace.table(dataset.key), dataset.roles)
     return {
         "html": sheet_html(found, stored, get_relative_path("/"), sent.get("ordering")),
-        "said": said,
+        **(said or {}),
     }
 
 
 def _remove(sent: Mapping[str, Any]) -> dict[str, Any]:
     current_workspace().remove(sent.get("key", ""))
+    return {}
+
+
+def _delete_everything(sent: Mapping[str, Any]) -> dict[str, Any]:
+    current_workspace().delete_everything()
     return {}
 
 

@@ -8,7 +8,7 @@ from ..analysis.errors import InputError
 from ..analysis.intake.columns import column_names, find_column, quoted
 from ..analysis.intake.derived import Recipe
 from ..analysis.intake.guessing import guess_dates, guess_roles, guess_time, stated_unit
-from ..analysis.intake.identifying import without_columns
+from ..analysis.intake.identifying import with_fixed_columns, without_columns
 from ..analysis.intake.names import join_list, split_list
 from ..analysis.intake.reader import read_table, retype
 from ..analysis.intake.roles import RULES, as_list, carried_over, changed, surviving
@@ -21,6 +21,8 @@ from .upload import EARLIER
 
 # A form's fields, each with its values.
 Form = Mapping[str, list[str]]
+# What the user is told (`said`), and whether it stays until it is dismissed (`lasting`).
+Said = dict[str, Any]
 
 _ROLES = FollowUpSettings.names().difference(RULES) | {"covariate"}
 _LISTS = ("time", "event_value")
@@ -105,7 +107,7 @@ def order_levels(edit: Edit) -> None:
     edit.add_rule("levels", start + join_list(edit.form.get("level", ())), instead_of=start)
 
 
-def remove_rule(edit: Edit) -> str | None:
+def remove_rule(edit: Edit) -> Said:
     setting = edit.field("setting")
     rules = [
         rule for rule in as_list(edit.dataset.roles.get(setting)) if rule != edit.field("rule")
@@ -115,7 +117,7 @@ def remove_rule(edit: Edit) -> str | None:
     return _no_longer(lost)
 
 
-def read_again(edit: Edit) -> str | None:
+def read_again(edit: Edit) -> Said:
     """Overrule a guess. If the file cannot be read that way, it stays as it was."""
     read = {} if "sheet" in edit.form or "reset" in edit.form else dict(edit.dataset.read)
     for name in ReadSettings.names() & edit.form.keys():
@@ -142,36 +144,42 @@ def read_again(edit: Edit) -> str | None:
     return _no_longer(lost)
 
 
-def drop_columns(edit: Edit) -> str:
+def drop_columns(edit: Edit) -> Said:
     """From the table, from its earlier versions, and with the uploaded file that holds them."""
     names = [find_column(edit.table, name) for name in edit.form.get("column", ()) if name]
     if not names or len(names) == len(edit.table.frame.columns):
         raise InputError("Choose some of the columns to drop.", "At least one must stay.")
     older = [d for d in edit.workspace.datasets() if d.name == edit.dataset.name + EARLIER]
-    for dataset in (edit.dataset, *older):
-        whole = edit.workspace.table(dataset.key)
-        present = [name for name in names if name in whole.frame]
-        table, patient = without_columns(whole, present, dataset.roles.get("id"))
-        roles = dict(dataset.roles)
-        if patient != roles.get("id"):
-            # What other pages have stored may be listed by the ids that are going.
-            roles = {k: v for k, v in roles.items() if k in _ROLES or k in RULES} | {"id": patient}
-        read = {
-            setting: [v for v in value if v.rpartition("=")[0] not in names]
-            if isinstance(value, list)
-            else value
-            for setting, value in dataset.read.items()
-        }
-        edit.workspace.update(dataset.key, table=table, roles=surviving(roles, table)[0], read=read)
-        edit.workspace.drop_source(dataset.key)
-    return f"Deleted from the server: {quoted(names)}, and the file as you uploaded it."
+    lost, *_ = [_drop(edit.workspace, dataset, names) for dataset in (edit.dataset, *older)]
+    deleted = f"Deleted from the server: {quoted(names)}, and the file as you uploaded it."
+    return _no_longer(lost, deleted)
 
 
-def _no_longer(lost: list[str]) -> str | None:
-    return f"These no longer apply, and are removed: {quoted(lost)}." if lost else None
+def _drop(workspace: Workspace, dataset: Dataset, names: list[str]) -> list[str]:
+    table, roles = workspace.table(dataset.key), dict(dataset.roles)
+    recipes = as_list(roles.get("derive"))
+    if any(set(Recipe.parse(recipe).sources) & set(names) for recipe in recipes):
+        table = with_fixed_columns(table, roles.pop("derive"))
+    present = [name for name in names if name in table.frame]
+    table, patient = without_columns(table, present, roles.get("id"))
+    if patient != roles.get("id"):
+        # What other pages have stored may be listed by the ids that are going.
+        roles = {k: v for k, v in roles.items() if k in _ROLES or k in RULES} | {"id": patient}
+    read = dict(dataset.read)
+    for setting in read.keys() & {"missing_codes", "column_kind"}:
+        read[setting] = [rule for rule in read[setting] if rule.rpartition("=")[0] not in names]
+    roles, lost = surviving(roles, table)
+    workspace.update(dataset.key, table=table, roles=roles, read=read)
+    workspace.drop_source(dataset.key)
+    return lost
 
 
-EDITS: dict[str, Callable[[Edit], str | None]] = {
+def _no_longer(lost: list[str], before: str = "") -> Said:
+    words = f"These no longer apply, and are removed: {quoted(lost)}." if lost else ""
+    return {"said": f"{before} {words}".strip(), "lasting": bool(lost)}
+
+
+EDITS: dict[str, Callable[[Edit], Said | None]] = {
     "roles": set_roles,
     "form": set_form,
     "filter": add_filter,

@@ -3,6 +3,7 @@
 import json
 import shutil
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -13,7 +14,7 @@ from flask import request
 from ..analysis.errors import InputError
 from ..analysis.intake import ceilings
 from ..analysis.intake.guessing import guess_roles
-from ..analysis.intake.identifying import without_columns
+from ..analysis.intake.identifying import with_fixed_columns, without_columns
 from ..analysis.intake.reader import read_table
 from ..analysis.intake.roles import carried_over
 from ..analysis.intake.settings import ReadSettings
@@ -68,10 +69,13 @@ def _replace(
         read = dict(asked)
         table = read_table(path, ReadSettings.parse(read), name=earlier.name)
     roles, said = dict(earlier.roles), []
+    lost: list[str] = []
     dropped = [name for name in old.details.get("dropped", ()) if name in table.frame]
     if dropped:
+        with suppress(InputError):  # The edit may have taken away what they are made from.
+            table = with_fixed_columns(table, old.details.get("fixed", ()))
         table, _ = without_columns(table, dropped, old.details.get("numbered"))
-        said.append(f"{list_of(dropped)} dropped again.")
+        said.append(f"Dropped again: {list_of(dropped)}.")
     if _is_same_study(old, table):
         roles, lost = carried_over(roles, table)
         said.insert(0, "Your choices for this file are kept.")
@@ -83,7 +87,7 @@ def _replace(
         workspace.remove(new.key)
         return {"key": earlier.key, "said": "The file has not changed since you last gave it."}
     workspace.update(earlier.key, name=earlier.name + EARLIER)
-    return {"key": new.key, "said": " ".join(said)}
+    return {"key": new.key, "said": " ".join(said), "lasting": bool(lost)}
 
 
 def _is_same_study(old: Table, new: Table) -> bool:

@@ -92,7 +92,8 @@ def find_header(rows: list[Row], shape: Shape, chosen: int | None = None) -> Hea
 def unique_names(names: Row) -> Row:
     """Empty names become "column 3", and a repeated one "age (2)"."""
     names = [" ".join(name.split()) or f"column {at}" for at, name in enumerate(names, 1)]
-    given, taken = set(names), {}
+    given = set(names)
+    taken: dict[str, None] = {}
     for name in names:
         new, copy = name, 1
         while new in taken or (copy > 1 and new in given):

@@ -1,6 +1,6 @@
 """Columns that could tell who a patient is."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +10,8 @@ from ..table import Memo, Table
 from .columns import labels
 from .header import unique_names
 from .meanings import is_id_name, is_record_number_name, says
+from .selection import derive
+from .settings import TableSettings
 
 _ROWS = 2000
 _PERSONAL_NAME = (
@@ -45,6 +47,14 @@ def without_columns(
     dropped = [*table.details.get("dropped", ()), *names]
     details |= {"columns": facts, "dropped": dropped}
     return replace(table, frame=frame, details=details, memo=Memo(24)), patient
+
+
+def with_fixed_columns(table: Table, recipes: Sequence[str]) -> Table:
+    """New columns as ordinary ones, so that an age outlives the birth date that it came from."""
+    derived = derive(table, TableSettings(derive=tuple(recipes)))
+    details = {key: value for key, value in derived.details.items() if key != "derived"}
+    details["fixed"] = [*table.details.get("fixed", ()), *recipes]
+    return replace(derived, details=details, memo=Memo(24))
 
 
 def _looks_like(table: Table, name: str) -> str | None:

@@ -148,6 +148,7 @@ def _build(table: Table, settings: FollowUpSettings, wanted: _Wanted) -> Sample:
     frame = frame.assign(
         **{name: columns.drop_unused(frame[name]) for name in frame.select_dtypes("category")}
     )
+    untimed = found["time"].isna() & ~found["event"] & found.get("cause", found["event"]).notna()
     found, ids = found[ledger.kept], None if ids is None else ids[ledger.kept]
     data = _censored(found, follow_up.factor)
     if ids is not None and data.entry is not None:
@@ -156,6 +157,11 @@ def _build(table: Table, settings: FollowUpSettings, wanted: _Wanted) -> Sample:
     used = [name for _, name in cells]
     amounts = [name for (_, name), column in cells.items() if column.dtype.kind in "fM"]
     warnings = columns.cautions(rows, amounts)
+    if untimed.any() and data.event.all():
+        warnings += (
+            "Only those who had the event have a follow-up, so survival will look far too short. "
+            "Add the column of last contact, or a closing date.",
+        )
     if ids is None and data.entry is None:
         warnings += _repeats(rows, found.index)
     if len(unusable) > _MANY_LEFT_OUT * (total := len(unusable) + len(data)):

@@ -232,3 +232,22 @@ def test_markup_stays_text_in_the_charts(user, give, route, values):
     drawn = " ".join(user.page.locator(".plot svg text").all_text_contents())
     assert ("<sup>F</sup>" if route == "/survival" else "<b>age</b>") in drawn
     assert user.page.locator("#page-body :is(sup, i)").count() == 0
+
+
+def test_an_age_outlives_the_birth_date_and_everything_can_be_deleted(user, give, server):
+    content = "born,seen,days,dead\n1950-01-01,2000-01-01,5,1\n1961-03-04,2001-03-04,7,0\n"
+    give(content)
+    reads(user, "2 patients")
+    unfold(user, "New columns")
+    user.click("Add the time")
+    user.page.locator("#fold-columns summary").click()
+    field(user, "Delete from the server").select_option("born")
+    user.click("Drop the column")
+    give(content + "1972-05-06,2002-05-06,9,1\n")
+    reads(user, "3 patients")
+    expect(user.page.locator("#data-preview")).to_contain_text("29.9986")
+    assert not any(b"1961-03-04" in kept for kept in stored_bytes(server))
+
+    user.click("Delete my data").page.get_by_role("button", name="Delete everything").click()
+    expect(user.page.get_by_text("See how survival depends on a measurement")).to_be_visible()
+    assert not any(b"2001-03-04" in kept for kept in stored_bytes(server))

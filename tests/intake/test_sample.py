@@ -179,3 +179,8 @@ def test_has_follow_up():
     assert has_follow_up(PLAIN)
     assert has_follow_up({"from": "a", "to": "b", "closing_date": "2020-01-01"})
     assert not has_follow_up({"from": "a", "to": "b", "time": []})
+
+
+def test_a_time_that_only_the_dead_have_is_pointed_out(sample):
+    assert "far too short" in sample("t,dead\n" + "5,1\n" * 9 + ",0\n", **PLAIN).warnings[0]
+    assert not sample("t,dead\n" + "5,1\n" * 9 + ",1\n", **PLAIN).warnings

@@ -119,8 +119,7 @@ class Typist:
         self, column: Column, distinct: Distinct, filled: Bools
     ) -> NumberColumn | DateColumn | None:
         kind = self.kinds.get(column.name)
-        some = np.flatnonzero(filled)
-        some = distinct.pick(some[:: max(1, len(some) // 100)])
+        some = distinct.pick(np.flatnonzero(filled)[:: max(1, int(filled.sum()) // 100)])
         if not some or not (kind or any(text[:1].isdigit() or is_value(text) for text in some)):
             return None
         if kind == "date" or (kind is None and any(map(is_date, some))):

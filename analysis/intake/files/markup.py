@@ -23,7 +23,8 @@ def read_markup(content: bytes) -> Grid:
         raise damaged("a web page with a table")
     if not any(parser.tables):
         raise not_a_table("a web page or an XML document")
-    return grid_of(enumerate(max(parser.tables, key=len), 1))
+    longest = max(parser.tables, key=len)
+    return grid_of(enumerate(longest, 1))
 
 
 class _Tables(HTMLParser):
