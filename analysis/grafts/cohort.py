@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
-from ..intake.columns import cautions, labels, numbers, odd_cells
+from ..intake.columns import cautions, labels, notes_on, numbers, odd_cells
 from ..intake.events import read_events
 from ..intake.left_out import Ledger, combine
 from ..intake.selection import select
@@ -88,7 +88,14 @@ def _read(whole: Table, settings: ResultSettings) -> Cohort:
     repeats = traces.repeats()
     copies = int((repeats[1:] & (np.diff(traces.creatinine) == 0)).sum())
     places = register.ids.get_indexer(traces.ids)
-    notes = [*selection.notes, *time_notes, *register.notes(), *loss_notes, *reasons]
+    read = notes_on(table, days)
+    for setting, column in {
+        "time": settings.time or settings.to,
+        "from": settings.from_,
+        "loss": settings.loss,
+    }.items():
+        read += notes_on(register.source(column, setting).table, [column]) if column else ()
+    notes = [*selection.notes, *read, *time_notes, *register.notes(), *loss_notes, *reasons]
     if empty := len(register.ids) - len(traces):
         notes.append(f"{count_of(empty, 'graft has', 'grafts have')} no result that can be used.")
     if repeats.any():

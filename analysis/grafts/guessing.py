@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from ..intake.columns import column_names, kind_of
+from ..intake.meanings import is_patient_id_name, says
 from ..intake.names import name_key, words_of
 from ..intake.units import guess_unit
 from ..table import Table
@@ -11,7 +12,6 @@ from .units import time_in_name
 
 _CREATININE = r"\b(s?[ck]rea\w*|s?cr|\w*creatinin\w*)\b"
 _NOT_SERUM = r"\b(clear\w*|urin\w*|ratio|e?gfr|kinase|donor|date|day|created?|creation)\b"
-_ID = r"\b(id|mrn|u?subjid|identifier)\b|^(graft|patient|subject|hospital)( (no|nr|number))?$"
 _SAMPLE = r"\b(sample|specimen|lab|result|test|visit|collect\w*|drawn?|taken)\b"
 _TRANSPLANT = r"\b(transplant\w*|tx|ktx|graft|operation|surgery)\b"
 _LOSS = r"\b(loss|lost|fail\w*|nephrectomy)\b"
@@ -38,7 +38,11 @@ def guess_columns(table: Table, patients: Table | None, layout: str) -> dict[str
         paired = [numbered.get(time_in_name(name)[0]) for name in visits]
         found["visit_times"] = paired if all(paired) else None
     else:
-        serum = [n for n in _named(table, _CREATININE, "number") if not _has(n, _NOT_SERUM)]
+        serum = [
+            n
+            for n in column_names(table, ("number",))
+            if says(n, _CREATININE) and not says(n, _NOT_SERUM)
+        ]
         found |= {"creatinine": _first(serum), "time": _result_time(table, found["id"])}
     tables = [table] if patients is None else [patients, table]
     if patients is not None:
@@ -46,17 +50,9 @@ def guess_columns(table: Table, patients: Table | None, layout: str) -> dict[str
         found["patient_id"] = _first(same) or _id(patients)
     dates = [name for each in tables for name in column_names(each, ("date",))]
     dates = [name for name in dates if name != found.get("time")]
-    found["from"] = _first([n for n in dates if _has(n, _TRANSPLANT) and not _has(n, _OTHER_TIME)])
+    found["from"] = _first([n for n in dates if says(n, _TRANSPLANT) and not says(n, _OTHER_TIME)])
     found |= _loss(tables, dates if found["from"] else [])
     return {setting: value for setting, value in found.items() if value}
-
-
-def _has(name: str, pattern: str) -> bool:
-    return bool(re.search(pattern, " ".join(words_of(name))))
-
-
-def _named(table: Table, pattern: str, *kinds: str) -> list[str]:
-    return [name for name in column_names(table, kinds or None) if _has(name, pattern)]
 
 
 def _first(names: list[str]) -> str | None:
@@ -65,27 +61,28 @@ def _first(names: list[str]) -> str | None:
 
 def _id(table: Table) -> str | None:
     """A graft's own id comes before the patient's, who may have had two."""
-    names = [name for name in _named(table, _ID, "number", "text") if not _has(name, _SAMPLE)]
-    names.sort(key=lambda name: not _has(name, _TRANSPLANT))
+    names = [n for n in column_names(table, ("number", "text")) if is_patient_id_name(n)]
+    names = [name for name in names if not says(name, _SAMPLE)]
+    names.sort(key=lambda name: not says(name, _TRANSPLANT))
     return _first(names or list(table.frame.columns[:1]))
 
 
 def _visits(table: Table) -> list[str]:
     timed = {name: time_in_name(name) for name in column_names(table, ("number",))}
     numbered = [name for name, (number, _) in timed.items() if number is not None]
-    serum = [name for name in numbered if _has(name, _CREATININE)]
-    serum = [name for name in serum if not _has(re.sub("(?i)day", "", name), _NOT_SERUM)]
+    serum = [name for name in numbered if says(name, _CREATININE)]
+    serum = [name for name in serum if not says(re.sub("(?i)day", "", name), _NOT_SERUM)]
     return serum or [name for name in numbered if timed[name][1] and len(words_of(name)) == 2]
 
 
 def _result_time(table: Table, graft: str | None) -> str | None:
     """A time that changes within a graft. One since the transplant comes before a date."""
     numbers = column_names(table, ("number",))
-    times = [name for name in numbers if guess_unit(name) or _has(name, r"\b(time|t)\b")]
-    dates = sorted(column_names(table, ("date",)), key=lambda name: not _has(name, _SAMPLE))
+    times = [name for name in numbers if guess_unit(name) or says(name, r"\b(time|t)\b")]
+    dates = sorted(column_names(table, ("date",)), key=lambda name: not says(name, _SAMPLE))
     head = table.frame.head(50_000)
     for name in (*times, *dates):
-        if name == graft or _has(name, _OTHER_TIME) or _has(name, r"^year$|\b(dose|per)\b"):
+        if name == graft or says(name, _OTHER_TIME) or says(name, r"^year$|\b(dose|per)\b"):
             continue
         if graft is None or head.groupby(graft, observed=True)[name].nunique().max() > 1:
             return name
@@ -99,9 +96,9 @@ def _loss(tables: list[Table], dates: list[str]) -> dict[str, str | None]:
     flags = [
         name
         for each, name in names
-        if _has(name, _LOSS) and not _has(name, _FOLLOW_UP) and name not in times
+        if says(name, _LOSS) and not says(name, _FOLLOW_UP) and name not in times
         if kind_of(each, name) != "date" and each.frame[name].nunique() == 2
     ]
-    direct = _first([n for n in times if _has(n, _LOSS) and not _has(n, _FOLLOW_UP)])
-    when = direct or (_first([name for name in times if _has(name, _FOLLOW_UP)]) if flags else None)
+    direct = _first([n for n in times if says(n, _LOSS) and not says(n, _FOLLOW_UP)])
+    when = direct or (_first([name for name in times if says(name, _FOLLOW_UP)]) if flags else None)
     return {"loss": when, "lost": _first(flags) if when else None}
