@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..result import Result
 from .curves import curves_of
-from .prepared import _column, _labels, filled, prepare_columns  # noqa: F401
+from .prepared import filled, prepare_columns
 from .settings import USUAL_H2, USUAL_PERCENTILES, USUAL_SPAN, CurveSettings, Structure
 
 __all__ = ["percentile_curves"]

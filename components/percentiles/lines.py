@@ -68,10 +68,11 @@ def curves_in(result: Result, methods: Sequence[str], in_panels: bool) -> list[C
 def curve_traces(result: Result, canvas: Canvas, curves: Sequence[Curve]) -> list[Trace]:
     """The first method lies on top."""
     percentiles = settings_of(result).percentiles
+    widths = {p: 1.45 if p == 50 else 0.85 if 50 in percentiles else 1.15 for p in percentiles}
     return [
         trace
         for curve in reversed(curves)
-        for trace in _traces(result, canvas, curve, curve.percentile == 50 or len(percentiles) == 1)
+        for trace in _traces(result, canvas, curve, widths[curve.percentile])
     ]
 
 
@@ -150,7 +151,7 @@ def keys(result: Result, methods: Sequence[str], *, titled: bool) -> list[Trace]
     return [{"type": "scatter", "x": [None], "y": [None], **key} for key in found]
 
 
-def _traces(result: Result, canvas: Canvas, curve: Curve, bold: bool) -> list[Trace]:
+def _traces(result: Result, canvas: Canvas, curve: Curve, emphasis: float) -> list[Trace]:
     if np.isnan(curve.time).all():
         return []
     style = METHODS[curve.method]
@@ -158,7 +159,7 @@ def _traces(result: Result, canvas: Canvas, curve: Curve, bold: bool) -> list[Tr
     name = f"{style.title}{of}: {ordinal(curve.percentile)} percentile"
     # WebGL draws dashes so short that they pass for dots.
     dash = "longdash" if canvas.webgl and style.dash == "dash" else style.dash
-    line = {"dash": dash, "width": style.width * (1.45 if bold else 0.85)}
+    line = {"dash": dash, "width": style.width * emphasis}
     look = {
         "name": name,
         "mode": "lines",

@@ -86,10 +86,12 @@ def lighting(result: Result) -> dict[str, Any]:
     # The two ends of the scale must be different numbers, and finite.
     h1 = min(max(h1, 1e-9 * abs(focus), 1e-100), 1e100)
     dim = _DIM_WHEN_DENSE if len(result.patients) > _MOST_LIT else _DIM
+    # Points in the curves' own colours would hide the curves at full strength.
+    bright = 0.5 if group_colours(result) else _BRIGHT
     axes = {}
     for place, colour in enumerate(list(group_colours(result).values()) or [INK]):
         scale = [
-            [(u + 3) / 6, tint(colour, round(dim + (_BRIGHT - dim) * math.exp(-u * u / 2), 2))]
+            [(u + 3) / 6, tint(colour, round(dim + (bright - dim) * math.exp(-u * u / 2), 2))]
             for u in _DISTANCES
         ]
         ends = {"cmin": focus - 3 * h1, "cmax": focus + 3 * h1}

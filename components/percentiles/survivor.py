@@ -11,7 +11,7 @@ from ...analysis.percentiles.sentences import place_text
 from ...analysis.result import Result
 from ...analysis.wording import format_number, ordinal
 from ..figures import Trace, axis, figure, plain
-from ..theme import BLUE, FAINT, GOLD, PAPER, tint
+from ..theme import BLUE, FAINT, GOLD, PAPER, SYMBOLS, tint
 from ..view import Look
 from .canvas import time_axis
 from .styles import LEGEND, METHODS, Style, group_colours, settings_of
@@ -101,20 +101,27 @@ def _line(
 
 
 def _readings(result: Result) -> list[Trace]:
-    """Where the leading method's percentile curves cross the chosen value."""
-    readout = result.readout
-    method = next(name for name in METHODS if name in readout)
-    percentiles = readout["percentile"].to_numpy()
+    """Where the leading method's percentile curves cross the chosen value. They name the groups."""
+    percentiles = np.array(settings_of(result).percentiles)
+    method = next(name for name in METHODS if name in result.readout)
+    times = result.readout[method].to_numpy().reshape(-1, len(percentiles))
+    colours = group_colours(result)
     return [
         {
             "type": "scatter",
-            "x": readout[method].to_numpy(),
+            "x": times[place],
             "y": 100 - percentiles,
             "mode": "markers",
-            "marker": {"size": 9, "color": PAPER, "line": {"color": GOLD, "width": 2.5}},
-            "name": "Percentiles",
+            "marker": {
+                "symbol": SYMBOLS[place % len(SYMBOLS)],
+                "size": 9,
+                "color": PAPER,
+                "line": {"color": colour, "width": 2.5},
+            },
+            "name": plain(name),
             "text": [f"{ordinal(p)} percentile" for p in percentiles],
             "hovertemplate": "%{text}: %{x:,.3~r}<extra></extra>",
-            "showlegend": False,
+            "showlegend": bool(colours),
         }
+        for place, (name, colour) in enumerate(colours.items() or [("Percentiles", GOLD)])
     ]
