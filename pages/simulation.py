@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, State, ctx, html
 from dash.development.base_component import Component
 
@@ -59,13 +58,12 @@ def _repeats(context: Context, default: int) -> Parts:
 
 
 def _send() -> Component:
-    items = [
-        dmc.MenuItem(title, id={"send-simulated": route}, n_clicks=0)
+    buttons = [
+        html.Button(title, id={"send-simulated": route}, className="button")
         for route, title in _DESTINATIONS.items()
     ]
-    target = dmc.MenuTarget(html.Button("Open one sample in ▾", className="button"))
-    words = hint("One simulated dataset with these settings, to try any page on.")
-    return html.Div([dmc.Menu([target, dmc.MenuDropdown(items)]), words], className="control")
+    words = hint("One simulated dataset with these settings becomes your current data.")
+    return folded("Open a sample elsewhere", words, *buttons)
 
 
 def _power_controls(context: Context) -> Parts:

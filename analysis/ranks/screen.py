@@ -84,7 +84,7 @@ def run_screen(table: Table, settings: ScreenSettings) -> Result:
     summary["p_adjusted"] = holm(summary["p_value"])
     if dependent := list(summary["covariate"][summary["method"] != "simple"]):
         warnings.append(
-            f"Follow-up depends on {columns.quoted(dependent)}, so the conditional test with "
+            f"Follow-up may depend on {columns.quoted(dependent)}, so the conditional test with "
             f"random fill-in is quoted there. {MEDIAN_FILL_IN_MISLEADS}"
         )
     notes.append("Each column is tested alone, on all the patients who have a value in it.")

@@ -60,6 +60,7 @@ def run_slope(table: Table, settings: SlopeSettings) -> Result:
         "profile": slope_profile(fits.rank, found, settings.level, pairs.sign),
     }
     unit = pairs.time_unit or pairs.sample.time_label
+    along = "year" if pairs.kind == "date" else pairs.unit or "unit"
     return Result(
         settings.model_copy(update={"interval": interval}),
         tables | pairs.tables(),
@@ -75,7 +76,7 @@ def run_slope(table: Table, settings: SlopeSettings) -> Result:
             **pairs.labels(),
             "change": readout.heading,
             "level": f"{100 * settings.level:g}%",
-            "slope": f"log₁₀ {unit}" if readout.log else unit,
+            "slope": f"{'log₁₀ ' * readout.log}{unit} per {along} of {pairs.name}",
             "step": readout.step,
         },
         individual=INDIVIDUAL,
@@ -196,7 +197,7 @@ def _notes(pairs: Pairs, fits: _Fits, settings: SlopeSettings, interval: Interva
     notes = [
         f"{count_of(len(pairs), 'patient')}, of whom {len(pairs) - pairs.events:,} are censored.",
         f"The limits are a {100 * settings.level:g}% confidence interval, from Kendall's test "
-        f"{how[interval]}.",
+        f"{how[interval]}. Its level is approximate unless censoring runs parallel to the line.",
         "The slope describes an association along a straight line. It does not show a cause.",
     ]
     if fits.percentile < 0.5:

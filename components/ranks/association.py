@@ -72,7 +72,7 @@ def draw_screen(result: Result, look: Look) -> go.Figure:
         for rows, name, marker in kinds
         if rows.any()
     ]
-    reach = 1.5 * max(0.2, summary["r"].abs().max())
+    reach = 1.8 * max(0.2, summary["r"].abs().max())
     names = [name if len(name) <= 30 else f"{name[:29]}…" for name in summary["covariate"]]
     layout = {
         "xaxis": axis(

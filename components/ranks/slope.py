@@ -91,7 +91,7 @@ def draw_profile(result: Result, look: Look) -> go.Figure:
     ]
     zero = {"xref": "paper", "x0": 0, "x1": 1, "y0": 0, "y1": 0}
     layout = {
-        "xaxis": axis(f"Trial slope b ({labels['slope']} per unit of {labels['covariate']})"),
+        "xaxis": axis(f"Trial slope b ({labels['slope']})"),
         "yaxis": axis("Pairs rising less falling", range=[-reach, 1.25 * reach]),
         "shapes": [
             {"type": "line", **zero, "line": {"color": FAINT, "width": 1}},
@@ -148,7 +148,7 @@ def _rule(value: float, solid: bool) -> dict[str, Any]:
 
 def _mark(name: str, value: float, anchor: str) -> dict[str, Any]:
     """The limits' labels stand where the falling curve leaves room, clear of the estimate's."""
-    height = {"right": (0.0, "bottom"), "center": (1.0, "top"), "left": (0.78, "top")}[anchor]
+    height = {"right": (0.0, "bottom"), "center": (1.0, "top"), "left": (0.88, "top")}[anchor]
     return {
         "x": value,
         "y": height[0],
@@ -156,7 +156,7 @@ def _mark(name: str, value: float, anchor: str) -> dict[str, Any]:
         "yanchor": height[1],
         "xanchor": anchor,
         "xshift": {"right": -4, "center": 0, "left": 4}[anchor],
-        "text": f"{name} {format_number(value)}",
+        "text": f"{name}{' ' if anchor == 'center' else '<br>'}{format_number(value)}",
         "showarrow": False,
         "bgcolor": tint(PAPER, 0.85),
     }

@@ -36,7 +36,7 @@ _CHANGES = Shown(
 )
 _SLOPES = Shown(
     "slopes",
-    "Slopes ({slope} per unit of {covariate}), with {level} limits",
+    "Slopes ({slope}), with {level} limits",
     {
         "method": "Method",
         "slope": "Slope",
@@ -123,7 +123,7 @@ ASSOCIATION_VIEW = View(
 )
 SCREEN_VIEW = View(
     name="screen",
-    title="Which columns go with the outcome?",
+    title="Which columns matter?",
     analysis=SCREEN,
     draw=draw_screen,
     tables=[

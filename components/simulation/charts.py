@@ -116,7 +116,8 @@ def draw_study(result: Result, look: StudyLook) -> go.Figure:
     ends = [*(shown[measure] - reach), *(shown[measure] + reach), aim or 0]
     room = 0.05 * np.ptp(ends) or 1
     up = axis(_MEASURE_TITLES[measure], range=[min(ends) - room, max(ends) + room])
-    up["ticksuffix"] = "%" if measure in ("coverage", "power") else ""
+    if measure in ("coverage", "power"):
+        up |= {"ticksuffix": "%", "range": np.clip(up["range"], -1, 101).tolist()}
     ticks = {"tickvals": list(range(len(sizes))), "ticktext": [f"{n:,}" for n in sizes]}
     layout = facets.layout(axis("Patients", range=[-0.5, len(sizes) - 0.5], **ticks), up)
     layout["shapes"] = [facets.rule(place, aim) for place in range(len(cells)) if aim is not None]

@@ -26,8 +26,8 @@ def test_efficiencies_follow_the_censoring(user):
 
 
 def send_to(user, title):
-    user.page.get_by_role("button", name="Open one sample in").click()
-    user.page.get_by_role("menuitem", name=title).click()
+    user.page.get_by_text("Open a sample elsewhere").click()
+    user.page.get_by_role("button", name=title).click()
     expect(user.page.locator("main h1")).to_have_text(title)
     return user.settle()
 
