@@ -68,25 +68,26 @@ def defaults(context: Context) -> dict[str, Any]:
 
 def controls(context: Context) -> Parts:
     values = context.values
+    tab = values.get("tab") or "ratios"
     switch = [
         column(
             context,
             "switch",
-            "Date or time of the switch",
-            "Something that happens during follow-up. Empty for those who never had it.",
+            "Its date or time",
+            "Empty for those who never had it.",
             kinds=("date", "number"),
             optional=True,
         ),
-        columns(context, "after", "Factors that apply only after it")
+        columns(context, "after", "Factors only after it")
         if values.get("switch") or values.get("after")
         else None,
     ]
     return [
         columns(context, "covariates", "Factors (covariates)", "Known when follow-up starts."),
         folded(
-            "Transplant or other switch",
+            "Transplant or switch",
             *switch,
-            open=bool(values.get("switch") or values.get("tab") == "switch"),
+            open=tab == "switch" or (tab == "ratios" and bool(values.get("switch"))),
         ),
         folded("Units and reference groups", *term_controls(context), _categorical(context)),
         folded(

@@ -50,7 +50,7 @@ _SCALES = {
     "survival": "Survival",
     "incidence": "Cumulative incidence",
     "hazard": "Cumulative hazard",
-    "loglog": "Log–log (parallel if proportional)",
+    "loglog": "Log–log",
 }
 
 

@@ -143,7 +143,9 @@ def at_risk_table(fitted: list[Fitted], until: float, every: float) -> pd.DataFr
     ticks: dict[str, Floats] = {"linear": multiples(0, until, every)}
     events = np.concatenate([each.curve.time[each.curve.events > 0] for each in fitted])
     if len(shown := events[(events > 0) & (events <= until)]):
-        ticks["log"] = log_spaced(shown.min(), until)
+        times = log_spaced(shown.min(), until)
+        # A panel has half the width.
+        ticks["log"] = times[::-2][::-1] if "panel" in fitted[0].key and len(times) > 4 else times
     return stack(
         ({**each.key, "axis": axis}, {"time": times, "at_risk": number_at_risk(each.data, times)})
         for axis, times in ticks.items()

@@ -62,6 +62,7 @@ def run(table: Table, asked: CurveSettings) -> Result:
             "group": cohort.groups.column or "Group",
             "panel": cohort.panels.column,
             "level": level_text(settings.level),
+            "censoring": ", with competing causes censored" if settings.competing else "",
             "test": name_of_test(settings),
         },
         individual=frozenset({"left_out"}),

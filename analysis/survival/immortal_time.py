@@ -81,12 +81,12 @@ def _marks_a_group(
     name: str, moments: Floats, column: pd.Series, sample: Sample, groups: list[Bools]
 ) -> bool:
     # Where it never happened, files hold a blank, a 0 or the whole follow-up.
-    happened = (moments > 0) & (moments < sample.data.time)
-    for group in groups:
-        both = np.count_nonzero(happened & group)
-        if both >= max(_FEWEST, _AGREEMENT * happened.sum(), _AGREEMENT * group.sum()):
-            return _within_follow_up(name, moments, column, sample, group)
-    return False
+    never = np.isnan(moments) | (moments == 0) | np.isclose(moments, sample.data.time)
+    return any(
+        min(never[~group].mean(), 1 - never[group].mean()) >= _AGREEMENT
+        and _within_follow_up(name, moments, column, sample, group)
+        for group in groups
+    )
 
 
 def _within_follow_up(
@@ -95,7 +95,7 @@ def _within_follow_up(
     """A dose can be smaller than every time by luck, so a number must be so beyond chance."""
     rows = rows & np.isfinite(moments)
     own, time = moments[rows], sample.data.time[rows]
-    inside = np.count_nonzero((own > 0) & (own <= time))
+    inside = np.count_nonzero((own > 0) & (own < time))
     if inside < max(_FEWEST, _AGREEMENT * len(own)):
         return False
     if column.dtype.kind == "M":

@@ -48,7 +48,11 @@ def finding(cohort: Cohort, settings: CurveSettings, tables: dict[str, pd.DataFr
         counts = f"{count_of(cohort.sample.patients, 'patient')} had"
         curves = f"{counts} {count_of(cohort.sample.data.events, 'event')}."
     elif settings.competing:
-        curves = _incidences(cohort, tables["survival"])
+        curves = _at_last_time(cohort, tables["survival"], "incidence")
+        curves = curves or "Follow-up ends before the chosen times, so no incidence is given."
+    elif summary["median"].isna().all():
+        shares = _at_last_time(cohort, tables["survival"], "survival")
+        curves = f"Median survival was not reached{' in any group' * (len(summary) > 1)}. {shares}"
     elif len(summary) == 1:
         curves = _one_median(cohort, summary.iloc[0])
     else:
@@ -57,7 +61,7 @@ def finding(cohort: Cohort, settings: CurveSettings, tables: dict[str, pd.DataFr
             for row in summary.itertuples()
         ]
         curves = f"Median survival was {list_of(medians)}."
-    return f"{curves} {_verdict(cohort, settings, tables['tests'])}".strip()
+    return f"{curves.strip()} {_verdict(cohort, settings, tables['tests'])}".strip()
 
 
 def methods(result: Result) -> str:
@@ -96,29 +100,25 @@ def _one_median(cohort: Cohort, row: pd.Series) -> str:
     counts = f"Of {count_of(row['n'], 'patient')}, {row['events']:,} had the event."
     if cohort.sample.intervals:
         counts = f"{count_of(row['n'], 'patient')} had {count_of(row['events'], 'event')}."
-    if np.isnan(row["median"]):
-        return (
-            f"{counts} Median survival was not reached: more than half were still free of the "
-            f"event when follow-up ended at {time_text(row['last_time'], unit)}."
-        )
     limits = " to ".join(time_text(row[name], None) for name in ("lower", "upper"))
     level = level_text(cohort.settings.level)
     return f"{counts} Median survival was {time_text(row['median'], unit)} ({level} CI {limits})."
 
 
-def _incidences(cohort: Cohort, table: pd.DataFrame) -> str:
-    known = table.groupby("time")["incidence"].agg(lambda values: values.notna().all())
+def _at_last_time(cohort: Cohort, table: pd.DataFrame, column: str) -> str:
+    """The shares at the last chosen time that every group's follow-up reaches."""
+    known = table.groupby("time")[column].agg(lambda values: values.notna().all())
     if not known.any():
-        return "Follow-up ends before the chosen times, so no incidence is given."
+        return ""
     time = known.index[known].max()
     shares = [
-        f"{percent(row.incidence)} of {cohort.groups.describe(row.group)}"
+        f"{percent(getattr(row, column))} of {cohort.groups.describe(row.group)}"
         for row in table[table["time"] == time].itertuples()
     ]
-    return (
-        f"By {time_text(time, cohort.sample.unit)}, {list_of(shares)} had had the event, "
-        "allowing for competing causes."
-    )
+    when = time_text(time, cohort.sample.unit) if cohort.sample.unit else f"time {time:g}"
+    if column == "survival":
+        return f"At {when}, an estimated {list_of(shares)} were free of the event."
+    return f"By {when}, {list_of(shares)} had had the event, allowing for competing causes."
 
 
 def _verdict(cohort: Cohort, settings: CurveSettings, tests: pd.DataFrame) -> str:

@@ -79,7 +79,7 @@ def draw_residual_curve(result: Result, look: Look) -> go.Figure:
         "xaxis": axis("Cox–Snell residual", showgrid=False),
         "yaxis": axis("Share with a larger residual", range=[0, 1.02], tickformat=".0%"),
         "legend": {"traceorder": "normal"},
-        "uirevision": str(result.settings),
+        "uirevision": _revision(result),
     }
     return figure(traces, layout)
 
@@ -98,7 +98,7 @@ def draw_residuals(result: Result, look: Look) -> go.Figure:
         "xaxis": axis(result.labels["against"], showgrid=False),
         "yaxis": axis("Residual (+ ln 2 if censored)", rangemode="tozero"),
         "shapes": [level_line(mean)],
-        "uirevision": str(result.settings),
+        "uirevision": _revision(result),
     }
     return figure(traces, layout)
 
@@ -124,7 +124,7 @@ def draw_baseline(result: Result, look: Look) -> go.Figure:
         "annotations": [corner_note(f"The first {_MOST_STRATA} strata", top=True)]
         if strata.ngroups > _MOST_STRATA
         else [],
-        "uirevision": str(result.settings),
+        "uirevision": _revision(result),
     }
     return figure(traces, layout)
 
@@ -145,3 +145,8 @@ def _term_traces(trend: pd.DataFrame, points: pd.DataFrame) -> Iterator[Trace]:
     yield band(trend["rank"], trend["lower"], trend["upper"], BLUE)
     yield line(trend["rank"], trend["constant"], "The model's constant effect", NO_EFFECT)
     yield line(trend["rank"], trend["coef"], str(trend["term"].iloc[0]), line_style(0))
+
+
+def _revision(result: Result) -> str:
+    """Changes with the model. It goes into exports, so it must not hold the filters."""
+    return f"{result.labels} {result.residuals['residual'].max():.6g}"

@@ -46,7 +46,7 @@ FOREST = View(
 
 NESTED = View(
     name="cox-nested",
-    title="Does the model need these factors?",
+    title="With and without them",
     analysis=COX,
     draw=draw_nested,
     tables=[
@@ -60,7 +60,8 @@ NESTED = View(
                 "events": "Events",
                 "terms": "Terms",
                 "loglik": "Log likelihood",
-                "aic": "AIC (lower is better)",
+                "aic": "AIC",
+                "aic_excess": "Above the best",
             },
         ),
     ],

@@ -24,7 +24,7 @@ Scale = Literal["survival", "incidence", "hazard", "loglog"]
 _MOST_DETAILED = 8
 _PANEL_HEIGHT, _PANEL_TITLE, _LEGEND = 230, 34, 40
 _TITLES = {
-    "survival": "Survival (free of the event)",
+    "survival": "Survival",
     "incidence": "Cumulative incidence",
     "hazard": "Cumulative hazard",
     "loglog": "log(−log survival)",
@@ -70,10 +70,13 @@ def draw_curves(result: Result, look: CurveLook) -> go.Figure:
     layout = _frame(chart, math.ceil(len(panels) / columns))
     traces: list[Trace] = []
     in_legend: set[str] = set()
-    for place, panel in enumerate(panels):
-        axes = str(place + 1) if place else ""
+    names = ["", *map(str, range(2, len(panels) + 1))]
+    for panel, axes in zip(panels, names, strict=True):
         traces += _panel_traces(chart, panel, axes, in_legend)
+    span = _y_range(chart, traces)
+    for place, (panel, axes) in enumerate(zip(panels, names, strict=True)):
         layout |= _axes(chart, place, columns, layout)
+        layout[f"yaxis{axes}"]["range"] = span
         layout["annotations"] += _panel_words(chart, panel, axes, place % columns == 0)
         if look.medians and scale == "survival":
             layout["shapes"] += _median_guides(chart, panel, axes)
@@ -109,8 +112,6 @@ def _axes(chart: _Chart, place: int, columns: int, layout: dict[str, Any]) -> di
     x, y = _time_axis(chart), axis("" if column else _y_title(chart))
     if chart.scale in ("survival", "incidence"):
         y |= {"tickformat": ".0%", "hoverformat": ".1%"}
-    y |= {"range": [0, 1.02]} if chart.scale == "survival" else {}
-    y |= {"rangemode": "tozero"} if chart.scale in ("incidence", "hazard") else {}
     if chart.result.labels["panel"]:
         margin = layout["margin"]
         inner = layout["height"] - margin["t"] - margin["b"]
@@ -122,6 +123,19 @@ def _axes(chart: _Chart, place: int, columns: int, layout: dict[str, Any]) -> di
         x["matches"], y["matches"] = "x", "y"
     y["showticklabels"] = not column
     return {f"xaxis{name}": x | {"anchor": f"y{name}"}, f"yaxis{name}": y | {"anchor": f"x{name}"}}
+
+
+def _y_range(chart: _Chart, traces: list[Trace]) -> list[float]:
+    """The same for every panel, and fitted to the part of the curves that the time axis shows."""
+    if chart.scale == "survival":
+        return [0, 1.02]
+    until = chart.settings.until
+    shown = np.concatenate([trace["y"][trace["x"] <= until] for trace in traces])
+    shown = shown[np.isfinite(shown)]
+    if chart.scale != "loglog":
+        return [0, 1.05 * shown.max(initial=0) or 1]
+    low, high = (shown.min(), shown.max()) if len(shown) else (-1, 1)
+    return [low - 0.2, high + 0.2]
 
 
 def time_axis(title: str, ticks: pd.Series, start: float, end: float) -> dict[str, Any]:
@@ -154,7 +168,7 @@ def _axis_kind(chart: _Chart) -> str:
 
 def _y_title(chart: _Chart) -> str:
     if chart.scale == "survival" and chart.settings.competing:
-        return "Survival, other causes censored"
+        return "Survival, others censored"
     return _TITLES[chart.scale]
 
 

@@ -35,7 +35,7 @@ CURVES = View(
     tables=[
         Shown(
             "summary",
-            "Medians",
+            "Medians{censoring}",
             {
                 **_WHO,
                 "n": "Patients",
@@ -61,7 +61,7 @@ CURVES = View(
         ),
         Shown(
             "restricted_mean",
-            "Average time free of the event (restricted mean)",
+            "Average time free of the event (restricted mean){censoring}",
             {
                 **_WHO,
                 "horizon": "Up to ({unit})",
@@ -78,7 +78,8 @@ CURVES = View(
     ],
     help="Each curve steps at an event. A tick is a patient whose follow-up ended without one "
     "(censored), and the shading is the confidence interval. The numbers under the axis are the "
-    "patients still at risk: where they are few, the curve says little.",
+    "patients still at risk: where they are few, the curve says little. On the log–log view, "
+    "parallel curves mean proportional hazards.",
     slider=_cut_slider,
 )
 

@@ -81,6 +81,11 @@ def test_a_unit_and_a_reference_change_the_ratio_and_not_the_fit(lung):
     assert "Efron's rule" in COX.methods(chosen)
 
 
+def test_two_codes_are_compared_by_name(lung):
+    lung["data"]["coded"] = lung["data"]["sex"].map({"male": 1, "female": 2})
+    assert "41% lower for coded = 2 vs 1" in cox_model(**lung, covariates="coded").sentence
+
+
 def test_a_limit_beside_one_is_not_rounded_onto_it():
     assert [ratio_text(each) for each in (1.0004, 0.996, 1.2)] == ["1.0004", "0.996", "1.20"]
 

@@ -35,7 +35,7 @@ def test_the_sentence_quotes_the_log_rank_test_unless_another_is_chosen(lung):
 
 def test_a_median_that_is_not_reached_says_so(small):
     result = survival_curves(**small(t=[1, 2, 3, 4], e=[1, 0, 0, 0]))
-    assert "Median survival was not reached" in result.sentence
+    assert "Median survival was not reached. At time 3, an estimated 75% of" in result.sentence
     assert np.isnan(result.summary["median"][0])
 
 
@@ -177,8 +177,11 @@ def test_what_is_known_at_the_start_raises_no_alarm(small, heart, lung, causes):
     treated = np.arange(200) % 2
     dose = np.where(treated, random.integers(1, 20, 200), np.nan)
     trial = small(t=random.exponential(100, 200), e=np.ones(200), treated=treated, dose=dose)
+    time = random.exponential(100, 200)
+    stay = small(t=time, e=np.ones(200), stay=time / 9, shock=np.arange(200) < 8)
     results = [
         survival_curves(**trial, group="treated"),
+        survival_curves(**stay, group="shock"),
         survival_curves(**heart, group="prior_surgery"),
         survival_curves(**causes, group="wait_days", cut=30),
         survival_curves(

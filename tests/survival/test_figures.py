@@ -71,6 +71,15 @@ def test_a_group_keeps_its_colour_in_a_panel_that_lacks_another(small):
     assert lines[0]["line"] == lines[2]["line"] != lines[1]["line"]
 
 
+@pytest.mark.parametrize("scale", ["incidence", "hazard", "loglog"])
+def test_every_panel_has_room_for_every_curve(lung, scale):
+    traces, layout = drawn(CURVES, survival_curves(**lung, panels="sex"), show=scale)
+    low, high = layout["yaxis"]["range"]
+    values = np.concatenate([trace["y"] for trace in traces])
+    assert layout["yaxis2"]["range"] == [low, high]
+    assert low <= np.nanmin(values) < np.nanmax(values) < high
+
+
 def test_a_long_curve_is_thinned_within_a_thousandth(small):
     random = np.random.default_rng(1)
     result = survival_curves(

@@ -35,7 +35,7 @@ class Term:
         column: the user's column, which for the switch is that of its date.
         effect: shared by the terms of one categorical column.
         level, reference: the category that it stands for, and the one it is compared with.
-        typical: the median of a number among those to whom it applies; 0 for a category.
+        typical: a number's median among those to whom it applies, or the lower of two codes.
     """
 
     name: str
@@ -229,7 +229,7 @@ def _terms(
         values = frame[column].iloc[episodes.row].where(applies)
         if values.dtype != "category":
             own = frame[column].iloc[np.unique(episodes.row[applies])]
-            typical = 0.0 if own.isin([0, 1]).all() else float(own.median())
+            typical = float(own.min() if own.isin([own.min(), own.max()]).all() else own.median())
             yield Term(effect, column, effect, after, typical=typical), values.fillna(0).to_numpy()
             continue
         categories = drop_unused(values).cat

@@ -46,8 +46,10 @@ def contrast_of(design: Design, term: Term, unit: float) -> str:
         return "after vs before"
     if term.level is not None:
         return f"{term.level} vs {term.reference}"
-    if unit == 1 and design.sample.frame[term.column].dropna().isin([0, 1]).all():
-        return "1 vs 0"
+    values = design.sample.frame[term.column].dropna()
+    low, high = values.min(), values.max()
+    if high - low == unit and values.isin([low, high]).all():
+        return f"{format_number(high, 6)} vs {format_number(low, 6)}"
     return f"per {format_number(unit, 6)}"
 
 
@@ -115,6 +117,7 @@ def nested_tables(
         }
     )
     models["aic"] = 2 * (models["terms"] - models["loglik"])
+    models["aic_excess"] = models["aic"] - models["aic"].min()
     kept = np.flatnonzero(~dropped)
     reduced = replace(design, terms=tuple(design.terms[j] for j in kept))
     both = [
