@@ -41,7 +41,7 @@
     const offered = (panel.shown && panel.drawing.offers) || [];
     const marks = {};
     for (const [setting, value] of offered.flatMap((offer) => Object.entries(offer.values))) {
-      if (typeof value === "number") (marks[setting] ??= []).push({ value, label: "▲ suggested" });
+      if (typeof value === "number") (marks[setting] ??= []).push({ value, label: `▲ ${value}` });
     }
     const earlier = panel.marks ?? {};
     panel.marks = marks;
@@ -49,7 +49,9 @@
       const slider = document.querySelector(`[data-setting="${setting}"] [role=slider]`);
       const drawn = !!slider?.closest(".control").querySelector(".mantine-Slider-mark");
       if (!slider || (drawn && centilia.same(earlier[setting], marks[setting]))) continue;
-      window.dash_clientside.set_props({ setting, part: "slider" }, { marks: marks[setting] ?? [] });
+      const [low, high] = ["min", "max"].map((end) => +slider.getAttribute(`aria-value${end}`));
+      const within = (mark) => ({ ...mark, value: Math.min(high, Math.max(low, mark.value)) });
+      window.dash_clientside.set_props({ setting, part: "slider" }, { marks: (marks[setting] ?? []).map(within) });
     }
   };
 

@@ -172,6 +172,10 @@
 
   Object.assign(centilia.actions, {
     openTab: (target) => centilia.set({ tab: target.dataset.tab }),
+    async openExample(target) {
+      const example = await centilia.order("example", { name: target.dataset.example });
+      if (example) centilia.useDataset(example.key);
+    },
     useAnyway() {
       keep(current, { changed: { use_anyway: true } });
       open();
@@ -240,13 +244,6 @@
     },
     onOrder(order) {
       if (order) centilia[order.verb](...order.arguments);
-    },
-    onExample() {
-      const { triggered, triggered_id: id } = window.dash_clientside.callback_context;
-      if (!triggered[0]?.value) return;
-      centilia
-        .order("example", { name: id["open-example"] })
-        .then((example) => example && centilia.useDataset(example.key));
     },
   };
 })();

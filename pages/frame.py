@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import dcc, get_relative_path, html
 from dash.development.base_component import Component
 
@@ -117,11 +116,11 @@ def _source(page: Page, dataset: Dataset, values: Mapping[str, Any]) -> Componen
     change = _button("Change", "editDataset", "link", {"aria-label": "Change the data or columns"})
     words = [html.Strong(name), html.Span([" · ".join(facts), " ", change])]
     items = [
-        dmc.MenuItem(examples()[name].title, id={"open-example": name}, n_clicks=0)
+        _button(examples()[name].title, "openExample", "button", {"data-example": name})
         for name in page.examples
     ]
-    target = dmc.MenuTarget(html.Button("Examples ▾", className="button"))
-    menu = dmc.Menu([target, dmc.MenuDropdown(items)], position="bottom-end")
+    summary = html.Summary("Examples", className="button")
+    menu = html.Details([summary, html.Div(items)], className="menu")
     return html.Div([html.P(words), menu], className="source")
 
 

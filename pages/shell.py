@@ -88,7 +88,6 @@ def register(app: Dash) -> None:
         ("onAddress", Input("address", "pathname"), Input("address", "hash")),
         ("onPicker", Input("dataset-picker", "value")),
         ("onOrder", Input(ORDERS, "data")),
-        ("onExample", Input({"open-example": ALL}, "n_clicks")),
         ("onControl", Input({"setting": ALL, "part": ALL}, "value")),
         ("onControl", Input({"toggle": ALL}, "checked")),
     ):
