@@ -1,7 +1,7 @@
 """Growth charts and z-scores from a data frame with one row a visit."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -12,7 +12,7 @@ from .commands import BANDS, CHILD, DIFFERENCE, GROWTH, ZSCORES
 
 __all__ = ["growth_bands", "growth_chart", "growth_child", "growth_difference", "zscores"]
 
-Given = str | pd.DataFrame | None
+Given: TypeAlias = str | pd.DataFrame | None
 
 
 def growth_chart(visits: pd.DataFrame, *, reference: Given = None, **settings: Any) -> Result:

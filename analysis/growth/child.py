@@ -12,10 +12,11 @@ from ..wording import count_of, format_number, list_of
 from .chart import Chart
 from .lines import chart_lines, reference_lines
 from .measures import MEASURES, QUANTITIES
+from .scales import scale_of
 from .scores import score_columns, standing
 from .settings import ChildSettings
 from .sexes import SINGULARS, plural_of
-from .study import Study, cohort_sizes, open_study, scale_of
+from .study import Study, cohort_sizes, open_study
 from .visits import corrected
 
 _TYPED = ("age", "height", "weight", "head")

@@ -118,7 +118,7 @@ def weighted_quantiles(values: Floats, weight: Floats, shares: Floats) -> Floats
     """The least values with these shares of the weight at or below them."""
     order = np.argsort(values)
     below = np.cumsum(weight[order])
-    return values[order[np.searchsorted(below, shares * below[-1] * (1 - 1e-12))]]
+    return np.asarray(values[order[np.searchsorted(below, shares * below[-1] * (1 - 1e-12))]])
 
 
 def _levelling() -> Floats:

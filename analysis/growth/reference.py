@@ -96,7 +96,7 @@ class Piece:
         chosen = _within(x, self.start, self.stop)
         if self.ages:
             chosen = np.where(np.isnan(age), chosen, _within(age, *self.ages))
-        return chosen & (x >= self.table.x[0] - SLACK) & (x <= self.table.x[-1] + SLACK)
+        return chosen & _within(x, self.table.x[0], self.table.x[-1] + 2 * SLACK)
 
 
 @dataclass(frozen=True, eq=False)

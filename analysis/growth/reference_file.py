@@ -120,7 +120,7 @@ def _x_column(file: Table, taken: set[str]) -> str:
     free = [name for name in file.frame if name not in taken and kind_of(file, name) == "number"]
     found = [name for name in free if role_of(name) == "age" or unit_in(name) in AGES]
     if found := found or [name for name in free if role_of(name) == "height"]:
-        return found[0]
+        return str(found[0])
     raise InputError("The reference has no column of age or height.", _LAYOUT, setting="reference")
 
 
@@ -157,7 +157,7 @@ def _sexes(file: Table, male: str | None) -> tuple[pd.Series | str, list[str]]:
 
 
 def _one_chart(file: Table, column: str | None, charts: pd.Series, wanted: str | None) -> str:
-    known = list(charts.unique())
+    known: list[str] = list(charts.unique())
     if column is None or len(known) < 2:
         return known[0] if known else ""
     if wanted and (found := match_label(file, column, wanted, known)):

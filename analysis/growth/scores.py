@@ -13,9 +13,9 @@ from .location_scale import weighted_quantiles
 from .measures import MEASURES, QUANTITIES
 from .reference import Reference
 from .reference_file import find_reference
+from .scales import scale_of, shown_suspects
 from .screening import doubts
 from .settings import ScoreSettings
-from .study import scale_of, shown_suspects
 from .visits import Visits, read_visits
 
 OUTSIDE = "outside the table"

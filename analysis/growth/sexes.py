@@ -77,7 +77,7 @@ def _plain_meaning(name: str, keys: dict[str, str]) -> dict[str, str] | None:
         return {label: named if _YES_NO[key] else other for label, key in keys.items()}
     meaning = {label: sex for label in keys if (sex := sex_in(label))}
     rest = {key for label, key in keys.items() if label not in meaning}
-    for boy, girl in _LETTERS if rest else ():
+    for boy, girl in map(tuple, _LETTERS) if rest else ():
         if rest == {boy, girl} - {"-"}:
             letters = {boy: "male", girl: "female"}
             return meaning | {label: letters[key] for label, key in keys.items() if key in letters}

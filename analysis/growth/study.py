@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -18,11 +18,12 @@ from ..table import Table
 from ..wording import count_of, format_number, list_of, ordinal
 from .chart import Chart, Cohort, Recipe
 from .guess import role_of
-from .measures import MEASURES, QUANTITIES, SIZES, SYSTEMS, capital
+from .measures import MEASURES
 from .reference import Reference
 from .reference_file import find_reference
+from .scales import Scale, scale_of, shown_suspects
 from .screening import doubts
-from .settings import ChartSettings, ScoreSettings
+from .settings import ChartSettings
 from .sexes import plural_of
 from .visits import Visits, read_pairs, read_visits, visit_key
 
@@ -31,21 +32,6 @@ T = TypeVar("T")
 
 _ROUGH_BELOW = 100
 _MOST_SEXES = 4
-
-
-class Scale(NamedTuple):
-    """An axis: what it measures, the unit shown, and that unit's size in years, cm or kg."""
-
-    name: str
-    unit: str
-    size: float
-
-    @property
-    def label(self) -> str:
-        return f"{capital(self.name)} ({self.unit})" if self.unit else self.name
-
-    def words(self, value: float) -> str:
-        return f"{format_number(value / self.size)} {self.unit}".strip()
 
 
 @dataclass(eq=False)
@@ -230,26 +216,6 @@ def possible_measures(given: Mapping[str, Any]) -> list[str]:
     return [name for name, chart in MEASURES.items() if {chart.x, chart.y} <= have]
 
 
-def scale_of(visits: Visits, settings: ScoreSettings, name: str) -> Scale:
-    unit = SYSTEMS.get(settings.units or "", {}).get(name) or visits.units[name]
-    words = QUANTITIES[name]
-    if name == "age":
-        unit = settings.show_unit or unit
-        words = "corrected age" if np.any(visits.frame.get("early", 0) > 0) else words
-    return Scale(words, unit, SIZES[unit])
-
-
-def shown_suspects(visits: Visits, settings: ScoreSettings) -> pd.DataFrame:
-    suspects = visits.suspects.assign(unit="")
-    if len(suspects):
-        scales = {name: scale_of(visits, settings, name) for name in set(suspects["measure"])}
-        sizes = suspects["measure"].map(lambda name: scales[name].size)
-        suspects["unit"] = suspects["measure"].map(lambda name: scales[name].unit)
-        suspects["age"] /= scale_of(visits, settings, "age").size
-        suspects[["value", "converted"]] = suspects[["value", "converted"]].div(sizes, axis=0)
-    return suspects
-
-
 def cohort_sizes(charts: Mapping[str, Chart]) -> list[str]:
     """A note for each chart, on what it rests on and how smooth it is."""
     notes = []
@@ -297,8 +263,8 @@ def _by_axes(table: Table, settings: ChartSettings) -> tuple[Visits, str, tuple[
     x, y = find_column(table, settings.x, "x"), find_column(table, settings.y, "y")
     roles = role_of(x), role_of(y)
     measure = next((name for name, m in MEASURES.items() if (m.x, m.y) == roles), None)
-    needs_roles = settings.gestation or settings.suspect != "keep" or settings.decide
-    needs_roles = needs_roles or settings.show_unit or settings.units
+    screened = settings.suspect != "keep" or settings.decide
+    needs_roles = any((screened, settings.gestation, settings.show_unit, settings.units))
     if measure:
         named = {"x": None, "y": None, "measure": measure, str(roles[0]): x, str(roles[1]): y}
         try:

@@ -51,7 +51,8 @@ def kernel_quantiles(t: Floats, y: Floats, at: Floats, shares: Floats, df: float
 def _knots(t: Floats) -> Floats:
     """A knot at each distinct age, thinned as in R's `smooth.spline` when there are many."""
     distinct = np.unique(np.round(np.r_[0, t, 1], 3))
-    return distinct[np.unique(np.linspace(0, len(distinct) - 1, _MOST_KNOTS).round().astype(int))]
+    places = np.linspace(0, len(distinct) - 1, _MOST_KNOTS).round().astype(int)
+    return np.asarray(distinct[np.unique(places)])
 
 
 @kernel

@@ -24,11 +24,11 @@ _SAMPLE = 2_000
 def rough_z(quantity: str, age: Floats, value: Floats) -> Floats:
     """CDC's modified z-score: the distance from the median, in halves of the way to z = ±2."""
     low, median, high = (np.interp(age, _AGES, row) for row in _curves(quantity))
-    return 2 * (value - median) / np.where(value < median, median - low, high - median)
+    return np.asarray(2 * (value - median) / np.where(value < median, median - low, high - median))
 
 
 def typical(quantity: str, age: Floats) -> Floats:
-    return np.interp(age, _AGES, _curves(quantity)[1])
+    return np.asarray(np.interp(age, _AGES, _curves(quantity)[1]))
 
 
 def settle_units(values: Mapping[str, Floats], stated: Mapping[str, str]) -> dict[str, str]:
@@ -40,7 +40,7 @@ def settle_units(values: Mapping[str, Floats], stated: Mapping[str, str]) -> dic
     # Sorted first, so that the sample does not depend on the order of the rows.
     rows = np.lexsort(list(values.values()))[::step]
     values = {name: column[rows] for name, column in values.items()}
-    sized = [name for name in ("height", "head", "weight") if name in values]
+    sized: list[str] = [name for name in ("height", "head", "weight") if name in values]
     sized = [name for name in sized if (values[name] > 0).any()]
     if "age" not in values:
         return {**_without_age(values, sized), **stated}

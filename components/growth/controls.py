@@ -6,8 +6,9 @@ from dash.development.base_component import Component
 
 from ...analysis.errors import InputError
 from ...analysis.growth.measures import MEASURES, QUANTITIES, UNITS, capital
+from ...analysis.growth.scales import scale_of
 from ...analysis.growth.settings import ChartSettings, ScoreSettings
-from ...analysis.growth.study import possible_measures, scale_of
+from ...analysis.growth.study import possible_measures
 from ...analysis.growth.visits import Visits, read_visits
 from ...analysis.intake.columns import column_names, labels
 from ...analysis.wording import ordinal

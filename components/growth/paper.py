@@ -23,7 +23,10 @@ _LABEL_HEIGHT = 0.045
 _LABEL_SIZE = 13
 # The multiples of a power of ten that an axis may step by, each with its number of fine lines.
 _STEPS = {1: 5, 2: 4, 5: 5, 10: 5}
-_AGE_STEPS = {"months": {1: 2, 3: 3, 6: 6, 12: 4, 24: 4}, "years": {0.25: 3, 0.5: 6, 1: 4, 2: 4}}
+_AGE_STEPS: dict[str, dict[float, int]] = {
+    "months": {1: 2, 3: 3, 6: 6, 12: 4, 24: 4},
+    "years": {0.25: 3, 0.5: 6, 1: 4, 2: 4},
+}
 
 
 def colour_of(sex: str) -> str:

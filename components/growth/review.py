@@ -8,9 +8,9 @@ from dash.development.base_component import Component
 
 from ...analysis.errors import InputError
 from ...analysis.growth.measures import QUANTITIES
+from ...analysis.growth.scales import scale_of, shown_suspects
 from ...analysis.growth.screening import PROBLEMS
 from ...analysis.growth.settings import ScoreSettings
-from ...analysis.growth.study import scale_of, shown_suspects
 from ...analysis.growth.visits import read_visits
 from ...analysis.wording import count_of, format_number
 from ..controls import hint
@@ -46,12 +46,12 @@ def columns_notice(context: Context) -> Component | None:
             names = chosen if isinstance(chosen, str) else " + ".join(chosen)
             unit = f" ({units[role]})" if role in units else ""
             parts += [f"{title}: ", html.Strong(names), f"{unit}. "]
-    buttons = [
+    parts += [
         _button("They are right", "growthConfirm"),
         " · ",
         _button("Change", "growthColumns"),
     ]
-    return html.P([*parts, *buttons], className="notice", role="status")
+    return html.P(parts, className="notice", role="status")
 
 
 def suspect_list(context: Context) -> Component:
@@ -93,7 +93,7 @@ def _row(suspect: pd.Series) -> Component:
         )
         for action, words in actions.items()
     ]
-    cells = (
+    cells: tuple[Any, ...] = (
         str(suspect["line"]),
         suspect["id"] if pd.notna(suspect["id"]) else "–",
         format_number(suspect["age"]),

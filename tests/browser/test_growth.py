@@ -38,7 +38,8 @@ def test_a_clinic_reviews_its_values_and_follows_a_child(user):
     user.type("new_age", 17).type("new_height", 163)
     rows = user.table("Each visit")
     assert len(rows) == visits + 1
-    assert round(float(rows[-1]["CDC percentile"])) == 50
+    # The CDC median for girls of 17 is 162.9 cm.
+    assert 50 < float(rows[-1]["CDC percentile"]) < 51
 
     user.set(resamples=39).tab("Two groups")
     assert "girls with mobility 'walks' is" in user.sentence()
