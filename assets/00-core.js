@@ -100,7 +100,8 @@
 
   /**
    * Keeps `make(element)` alive for each element with this attribute, while Dash has it on the
-   * page. React may reuse an element for another value, which counts as a new one.
+   * page. React may reuse an element for another value, which counts as a new one, so `remove()`
+   * must take away only what `make` added.
    */
   centilia.mounted = (attribute, make) => {
     const live = new Map();

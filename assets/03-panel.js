@@ -113,7 +113,8 @@
       this.removed = true;
       clearTimeout(this.timer);
       this.card.chart.remove();
-      this.root.replaceChildren();
+      for (const part of [this.head, this.status, this.card.root]) part?.remove();
+      this.root.classList.remove("stale");
       delete this.root.dataset.state;
     }
   };

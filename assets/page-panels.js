@@ -38,6 +38,7 @@
 
   // A value that a panel offers is marked on that setting's slider.
   const markOffers = ({ detail: panel }) => {
+    if (!centilia.pagePanels.has(panel.root)) return;
     const offered = (panel.shown && panel.drawing.offers) || [];
     const marks = {};
     for (const [setting, value] of offered.flatMap((offer) => Object.entries(offer.values))) {
@@ -68,11 +69,12 @@
     });
     const add = tool("Add to report", "+ Report", () => addToReport(panel), "needs-result");
     head.append(element("div", { class: "tools" }, add, centilia.panelTools(panel, help)));
-    root.addEventListener("centilia:drawn", markOffers);
+    panel.head = head;
     panel.refresh();
     return panel;
   });
 
+  document.addEventListener("centilia:drawn", markOffers);
   document.addEventListener("centilia:values", () => {
     for (const panel of centilia.pagePanels.values()) panel.refresh();
   });

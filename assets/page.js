@@ -5,6 +5,7 @@
   const setProps = (id, props) => window.dash_clientside.set_props(id, props);
 
   const SETTINGS = "centilia-settings";
+  const RETRY_MS = 3000;
   let name = null; // of the analysis page on screen
   let page = null; // the server's account of it, with the values as they are now
   let current; // the current dataset's key; undefined until the shell has told it
@@ -42,6 +43,7 @@
     const saved = centilia.savedSettings()[name] ?? {};
     const reply = await centilia.ask("page", { page: name, current, saved });
     if (turn !== opened) return;
+    if (reply.mistake?.passing) setTimeout(() => turn === opened && open(), RETRY_MS);
     const late = waiting;
     waiting = null;
     if (reply.mistake) showMistake(reply.mistake);
@@ -64,10 +66,10 @@
     await followLink();
   };
 
-  const showMistake = ({ problem, remedy }) => {
+  const showMistake = ({ problem, remedy, passing }) => {
     const html = (type, props) => ({ namespace: "dash_html_components", type, props });
     const reset = { children: "Reset this page's settings", "data-action": "resetPage" };
-    const children = [`${problem} ${remedy} `, html("Button", { ...reset, className: "link" })];
+    const children = [`${problem} ${remedy} `, passing ? null : html("Button", { ...reset, className: "link" })];
     page = null;
     setProps("page-notice", { children: html("P", { children, className: "mistake", role: "alert" }) });
     for (const id of ["page-controls", "page-tabs", "page-body"]) setProps(id, { children: null });

@@ -138,7 +138,8 @@
     element("p", {}, "You can then order the cards, add notes, present them, and export a web page or slides."),
   ];
 
-  centilia.mounted("data-report", (root) => {
+  centilia.mounted("data-report", (place) => {
+    const root = place.appendChild(element("div", { class: "page-columns" }));
     let panels = [];
     let turn = 0;
     const clear = () => {
@@ -168,6 +169,7 @@
         delete document.body.dataset.opening;
         document.removeEventListener("centilia:project", load);
         clear();
+        root.remove();
       },
     };
   });

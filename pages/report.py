@@ -29,7 +29,7 @@ def layout() -> Component:
     mount: dict[str, Any] = {"data-report": "cards"}
     title = [html.H1("Report"), html.P("What do I take to the meeting?")]
     head = html.Div(html.Div(title, className="page-title"), className="page-head")
-    return html.Div([head, html.Div(className="page-columns", **mount)])
+    return html.Div([head, html.Div(**mount)])
 
 
 def register(app: Dash) -> None:

@@ -105,8 +105,8 @@ def test_a_page_says_when_the_server_is_gone_and_recovers(new_user, tmp_path):
         sentence = user.sentence()
         server.stop()
         user.page.evaluate("centilia.set({level: 0.9})")
-        expect(user.panel().locator(".mistake")).to_contain_text("does not answer")
+        expect(user.page.locator(".mistake").first).to_contain_text("does not answer")
         server.start()
         expect(user.panel().locator(".sentence")).to_be_visible()
-        assert user.sentence() == sentence
+        assert user.settle().sentence() == sentence
     user.faults[:] = [fault for fault in user.faults if "ERR_CONNECTION" not in fault]
