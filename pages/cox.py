@@ -107,7 +107,7 @@ def switch_body(context: Context) -> Parts:
             "column that holds its date or time. The data need no reshaping."
         )
         return [html.P(words, className="notice")]
-    count = len(measurements(context, "after"))
+    count = len(_after_measurements(context))
     charts = [views.RELATIVE_RISK, views.CUTOFF][:count]
     tip = "Add a second measurement to those that apply after the switch to get its cut-off."
     return [
@@ -120,7 +120,7 @@ def switch_body(context: Context) -> Parts:
 def switch_controls(context: Context) -> Parts:
     if not context.values.get("switch"):
         return []
-    after = measurements(context, "after")
+    after = _after_measurements(context)
     along = context.values.get("along") or next(iter(after), None)
     others = [name for name in after if name != along]
     return [
@@ -163,6 +163,11 @@ def band_controls(context: Context) -> Parts:
         column(context, "bands", "Fit within bands of", kinds=("number", "date")),
         text(context, "edges", "The bands meet at", "With commas.", placeholder="The thirds"),
     ]
+
+
+def _after_measurements(context: Context) -> list[str]:
+    """A column of two codes has no values in between at which to break even."""
+    return [name for name in measurements(context, "after") if distinct(context.table, name) > 2]
 
 
 def _categorical(context: Context) -> Component | None:

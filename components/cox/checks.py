@@ -20,7 +20,7 @@ from ..view import Look
 from .traces import NO_EFFECT, level_line, line, patient_points
 
 _MOST_TERMS, _MOST_STRATA = 12, 200
-_PLOT, _GAP, _TOP = 190, 96, 34
+_PLOT, _GAP, _TOP = 190, 80, 34
 
 
 def draw_schoenfeld(result: Result, look: Look) -> go.Figure:
@@ -49,7 +49,7 @@ def draw_schoenfeld(result: Result, look: Look) -> go.Figure:
         ticks = trend.iloc[np.linspace(0, len(trend) - 1, 5).astype(int)]
         top = 1 - row * (plot + _GAP) / inner
         layout[f"xaxis{name}"] = axis(
-            result.labels["time"],
+            result.labels["time"] if place + columns >= len(shown) else "",
             domain=[0, 1] if columns == 1 else [0.55, 1] if column else [0, 0.45],
             anchor=f"y{name}",
             tickvals=ticks["rank"].tolist(),

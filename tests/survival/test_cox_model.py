@@ -126,6 +126,18 @@ def test_a_switch_outside_follow_up_names_its_line(heart, wait, same_as, words):
     assert_frame_equal(result.coefficients, fitted(same_as).coefficients)
 
 
+def test_a_column_of_ones_and_blanks_is_not_a_switch_on_day_one(heart):
+    heart["data"]["flag"] = heart["data"]["wait_days"] * 0 + 1
+    with pytest.raises(InputError, match="says who switched, but not when"):
+        cox_model(**heart, switch="flag")
+
+
+def test_the_relative_risk_runs_along_a_measurement_and_not_a_code(heart):
+    result = cox_model(**heart, switch="transplanted", after="hla_a2,age_at_transplant")
+    assert (result.settings.along, result.settings.cutoff) == ("age_at_transplant", None)
+    assert result.labels["held"] == "hla_a2 0"
+
+
 def test_an_unreadable_switch_is_left_out_and_not_taken_for_none(heart):
     heart["data"].loc[3, "transplanted"] = "spring 68"
     assert cox_model(**heart, switch="transplanted").left_out["line"].tolist() == [5]

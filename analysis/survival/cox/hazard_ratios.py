@@ -92,8 +92,12 @@ def _compared(table: Table, design: Design, name: str) -> str:
 
 
 def _after_terms(table: Table, design: Design, asked: CoxSettings) -> tuple[int | None, int | None]:
-    """The terms of `along` and `cutoff`: by default the first two numbers that apply after."""
-    numbers = {t.column: j for j, t in enumerate(design.terms) if t.after and t.is_number}
+    """The terms of `along` and `cutoff`: by default the first two after-measurements."""
+    numbers = {
+        term.column: j
+        for j, term in enumerate(design.terms)
+        if term.after and len(np.unique(design.x[design.episodes.switched, j])) > 2
+    }
     chosen: dict[str, int] = {}
     for setting in ("along", "cutoff"):
         if name := getattr(asked, setting):

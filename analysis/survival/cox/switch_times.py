@@ -61,7 +61,7 @@ def _refuse_flags(table: Table, column: str) -> None:
         return
     values = table.frame[column].dropna()
     is_text = kind_of(table, column) == "text"
-    if values.nunique() == 2 and (is_text or set(values) in ({0, 1}, {1, 2})):
+    if 0 < values.nunique() <= 2 and (is_text or set(values) in ({1}, {0, 1}, {1, 2})):
         raise InputError(
             f"'{column}' says who switched, but not when.",
             "Choose the column with the date or time of the switch, empty for those with none.",
