@@ -81,7 +81,7 @@ def readout_sentence(
     if len(named) > _MOST_GROUPS_NAMED:
         named = [min(named, key=reached.__getitem__), max(named, key=reached.__getitem__)]
     parts = [
-        f"{duration(reached[group], labels['unit'])} where {labels['group']} is {group}"
+        f"{duration(reached[group], labels['unit'])} ({labels['group']}: {group})"
         for group in named
     ]
     words = f"{start} {list_of(parts)}."

@@ -98,7 +98,7 @@ def test_heavy_censoring_groups_and_a_way_back_from_an_empty_chart(user):
     assert np.isfinite(drawn(user, "Smooth: 5th percentile")).any()
 
     user.choose("group", "sex").choose("structure", "Parallel")
-    assert "where sex is female" in user.sentence(MAIN)
+    assert "(sex: female) and" in user.sentence(MAIN)
     terms = {row["Term"] for row in user.table("Hazard ratios", MAIN)}
     assert terms == {"age", "sex: male"}
 
