@@ -133,7 +133,7 @@ def draw_watch(result: Result, look: Browse) -> go.Figure:
         _ids(WATCH, grafts["id"]),
         _corner(WATCH, [f"{SHORT[c]} · {w:.0f}" for c, w in grafts[["class", "watch"]].values]),
     ]
-    caption = "The last three years, and a year projected with its 90% range; −1/creatinine scale"
+    caption = "Three years past, one projected (90% range); reciprocal scale"
     return figure(traces, WATCH.layout(len(grafts), ticks, result) | _caption(caption, grafts))
 
 
