@@ -10,7 +10,7 @@ import webbrowser
 
 from ..analysis.errors import InputError
 from ..service import kernels
-from ..service.config import Config
+from ..service.config import MEGABYTE, Config
 from ..service.logs import start_logging
 
 _PORTS_TO_TRY = 20
@@ -33,11 +33,11 @@ def serve(host: str | None = None, port: int | None = None, browser: bool = True
             application,
             sockets=[listener],
             threads=8,
-            connection_limit=400,
+            connection_limit=200,
             ident="Centilia",
-            # The app makes these checks itself, and explains its refusals.
+            # The app checks these headers itself, and explains a file that is somewhat too large.
             clear_untrusted_proxy_headers=False,
-            max_request_body_size=max(2**32, 2 * config.upload_bytes),
+            max_request_body_size=2 * config.upload_bytes + 10 * MEGABYTE,
         )
         service = service_of(application)
         address = _address(config, listener.getsockname()[1])

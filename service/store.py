@@ -371,11 +371,7 @@ def _example_name(key: object) -> str | None:
 
 @cache
 def _example_table(name: str) -> Table:
-    from ..analysis.intake.reader import table_from_frame
-
-    example = find_example(name)
-    table = table_from_frame(example.load(), example.title)
-    return replace(table, details={**table.details, "example": name})
+    return find_example(name).table()
 
 
 def _write_table(folder: Path, packed: Mapping[str, bytes]) -> str:

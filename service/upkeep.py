@@ -13,9 +13,12 @@ _ABANDONED_SECONDS = 3600
 _DAY = 86_400
 
 
-def start_upkeep(store: Store, stop: threading.Event) -> None:
-    """Until `stop` is set, keep the data folder and this process's cache tidy."""
-    threading.Thread(target=_keep_up, args=(store, stop), name="upkeep", daemon=True).start()
+def start_upkeep(store: Store, *, sweep_until: threading.Event | None = None) -> None:
+    """Keep this process's cache tidy and, until that event is set, the data folder too.
+
+    Job workers do not sweep: one that was given another expiry would delete data early.
+    """
+    threading.Thread(target=_keep_up, args=(store, sweep_until), name="upkeep", daemon=True).start()
 
 
 def sweep(store: Store) -> None:
@@ -48,12 +51,12 @@ def _remove_leftovers(workspace: Workspace) -> None:
             files.discard(upload)
 
 
-def _keep_up(store: Store, stop: threading.Event) -> None:
-    due = 0.0
+def _keep_up(store: Store, sweep_until: threading.Event | None) -> None:
+    stop, due = sweep_until or threading.Event(), 0.0
     while not stop.wait(PRUNE_SECONDS):
         try:
             store.cache.prune()
-            if time.monotonic() >= due:
+            if sweep_until and time.monotonic() >= due:
                 due = time.monotonic() + SWEEP_SECONDS
                 sweep(store)
         except Exception:

@@ -79,7 +79,7 @@ class Service:
 
     def keep_tidy(self) -> None:
         if self._tidying.acquire(blocking=False):
-            start_upkeep(self.store, self.closed)
+            start_upkeep(self.store, sweep_until=self.closed)
 
     def close(self) -> None:
         """Stop this process's workers. A job in hand goes back to the queue."""

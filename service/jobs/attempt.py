@@ -1,7 +1,6 @@
 """One run of one job, inside a worker."""
 
 import os
-import secrets
 import threading
 import time
 from contextlib import suppress
@@ -40,13 +39,13 @@ class Attempt:
 
     @classmethod
     def take_next(cls, store: Store) -> "Attempt | None":
-        """Claim the job that has waited longest."""
-        for ticket, workspace, job_id in records.waiting(store):
+        """Claim the job that has waited longest, of the users who have the fewest running."""
+        for ticket, workspace, job_id in records.in_turn(store):
             with workspace.locked():
                 record, attempt = records.read(workspace, job_id), None
                 if record and record.job.state == "queued":
                     job = Job(job_id, "running", label="Working")
-                    record = replace(record, job=job, attempt=secrets.token_hex(16))
+                    record = replace(record, job=job, attempt=records.new_attempt(workspace))
                     lock = files.lock_on(records.running_lock(store, record.attempt))
                     lock.acquire()
                     records.write(workspace, record)

@@ -19,6 +19,7 @@ from redis import RedisError
 from ...analysis.errors import InputError
 from ...analysis.resampling import Runner
 from .. import files
+from ..logs import log, start_logging
 from ..processes import lower_priority
 from ..store import Store, Workspace, is_key
 from ..upkeep import start_upkeep
@@ -95,8 +96,15 @@ class CeleryWorker:
 
     def serve(self) -> None:
         celery = self._workers.celery
-        celery.task(name=_RUN_JOB)(lambda: self._worker.run_next())
-        celery.task(name=_RUN_CHUNKS)(lambda *place: self._run_chunks(*place))
+
+        def run_job() -> None:
+            self._worker.run_next()
+
+        def run_chunks(workspace: str, job: str, batch: str) -> None:
+            self._run_chunks(workspace, job, batch)
+
+        celery.task(run_job, name=_RUN_JOB)
+        celery.task(run_chunks, name=_RUN_CHUNKS)
         signals.worker_process_init.connect(self._start_process)
         signals.worker_shutting_down.connect(self._announce_stop)
         lower_priority()
@@ -119,7 +127,10 @@ class CeleryWorker:
         def needed_elsewhere() -> bool:
             return self._worker.leaving or bool(records.waiting(self._store))
 
-        Batch(folder).help(self._store.config.job_threads, needed_elsewhere)
+        try:
+            Batch(folder).help(self._store.config.job_threads, needed_elsewhere)
+        except Exception:  # Celery would log its message. The job's own worker tells the user.
+            log.exception("A chunk of resamples failed.")
         if needed_elsewhere() and folder.exists() and not self._worker.leaving:
             # A job that has not started comes before speeding up one that has.
             self._worker.run_next()
@@ -129,7 +140,8 @@ class CeleryWorker:
     def _start_process(self, **_: Any) -> None:
         self._presence = files.lock_on(self._store.folder / "workers" / secrets.token_hex(16))
         self._presence.acquire()
-        start_upkeep(self._store, threading.Event())
+        start_logging(self._store.config.log_details)  # Celery has put in its own way with warnings
+        start_upkeep(self._store)
         threading.Thread(target=self._await_stop, name="stop-watch", daemon=True).start()
 
     def _announce_stop(self, **_: Any) -> None:

@@ -1,6 +1,5 @@
 """What the web process does with jobs: submit, watch, cancel and fetch."""
 
-import secrets
 import time
 from dataclasses import replace
 from importlib.util import find_spec
@@ -55,7 +54,7 @@ class Jobs:
             job = Job(job_id, "queued", label=_WAITING)
             keys = list(datasets_of(work).values())
             records.enqueue(workspace, job_id)
-            records.write(workspace, Record(job, work, secrets.token_hex(16), keys, time.time()))
+            records.write(workspace, Record(job, work, "", keys, time.time()))
         return self._wake(workspace, job, again=False)
 
     def status(self, workspace: Workspace, job_id: str) -> Job | None:

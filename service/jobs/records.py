@@ -7,7 +7,9 @@
 A record is changed only under its workspace's lock.
 """
 
+import secrets
 import time
+from collections import Counter
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -46,7 +48,7 @@ class Record:
     Attributes:
         attempt: new for each run, so that a worker that was cancelled cannot write over a retry.
         datasets: the keys that it reads. Removing one of them deletes the job.
-        changed: when it was queued, or last sent to the workers.
+        changed: when it was queued, or last seen to have workers to wait for.
     """
 
     job: Job
@@ -86,6 +88,17 @@ def waiting(store: Store) -> list[tuple[Path, Workspace, str]]:
         for path, ids in tickets
         if len(ids) == 2 and all(map(is_key, ids))
     ]
+
+
+def in_turn(store: Store) -> list[tuple[Path, Workspace, str]]:
+    tickets = waiting(store)
+    locks = files.children(store.folder / "running") if tickets else []
+    running = Counter(lock.name.partition("-")[0] for lock in locks)
+    return sorted(tickets, key=lambda ticket: running[ticket[1].id])
+
+
+def new_attempt(workspace: Workspace) -> str:
+    return f"{workspace.id}-{secrets.token_hex(8)}"
 
 
 def running_lock(store: Store, attempt: str) -> Path:

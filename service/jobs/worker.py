@@ -32,7 +32,7 @@ class Worker:
         self._taking = threading.Lock()
 
     def run_next(self) -> bool:
-        """Run the job that has waited longest. False if there was none."""
+        """Run the job whose turn it is. False if there was none."""
         attempt = None
         with self._taking, suppress(files.NoRoomError):
             attempt = self._attempt = None if self.leaving else Attempt.take_next(self._store)
@@ -57,7 +57,7 @@ def main(slot: Path, warm: bool) -> None:
     follow_parent(worker.leave)
     # Two web processes may start a worker for one slot at once. The second gives up.
     with suppress(Timeout), files.lock_on(slot).acquire(timeout=1):
-        start_upkeep(store, threading.Event())
+        start_upkeep(store)
         if warm:
             load_in_background(config)
         lower_priority()  # only now, so that a busy server does not hold up the start

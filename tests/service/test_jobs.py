@@ -10,10 +10,11 @@ from centilia.analysis.errors import InputError
 from centilia.analysis.intake.reader import table_from_frame
 from centilia.service import files
 from centilia.service.config import Config
-from centilia.service.jobs import queue
+from centilia.service.jobs import local, queue
 from centilia.service.jobs.attempt import Attempt
 from centilia.service.jobs.local import LocalWorkers
 from centilia.service.jobs.queue import Jobs
+from centilia.service.processes import start_module
 from centilia.service.store import Store
 from centilia.service.threads import on_threads
 from centilia.service.work import Work, compute, work_id
@@ -60,8 +61,8 @@ def short(table):
 @pytest.fixture
 def long(patients):
     def make(workspace):
-        key = workspace.add(table_from_frame(patients(20_000))).key
-        return Work("association", key, {**FOLLOW_UP, "covariate": "age", "permutations": 10_000})
+        key = workspace.add(table_from_frame(patients(2000))).key
+        return Work("effect", key, {**FOLLOW_UP, "covariate": "age", "resamples": 100_000})
 
     return make
 
@@ -107,7 +108,7 @@ def test_a_mistake_is_the_message_of_the_failed_job(jobs, user, short, reach):
 
 def test_jobs_wait_their_turn_and_cancel_frees_the_worker(jobs, user, short, long, reach):
     first = jobs.submit(user, long(user))
-    assert reach(first, "running").label == "Permutations"
+    assert 0 < reach(first, "running").progress < 1
     second = jobs.submit(user, short(user))
     with pytest.raises(InputError, match="2 long calculations running or waiting"):
         jobs.submit(user, short(user, seed=2))
@@ -145,6 +146,14 @@ def test_a_job_does_not_wait_for_ever_without_workers(workspace, short, monkeypa
     assert "No worker is running" in jobs.status(workspace, job.id).message
 
 
+def test_a_worker_that_cannot_start_fails_the_job(workspace, short, monkeypatch, eventually):
+    monkeypatch.setattr(local, "start_module", lambda _, config, slot: start_module("gone", config))
+    jobs = Jobs(LocalWorkers(workspace.store))
+    job = jobs.submit(workspace, short(workspace))
+    assert "met a fault" in eventually(lambda: jobs.status(workspace, job.id).message)
+    jobs.close()
+
+
 def test_a_cancelled_run_cannot_write_over_its_retry(workspace, short):
     jobs, work = Jobs(NoWorkers()), short(workspace, permutations=0)
     job = jobs.submit(workspace, work)
@@ -157,6 +166,16 @@ def test_a_cancelled_run_cannot_write_over_its_retry(workspace, short):
     assert jobs.status(workspace, job.id).state == "running"
     retry.run(on_threads())
     assert jobs.status(workspace, job.id).state == "done"
+
+
+def test_a_user_with_a_job_running_waits_behind_one_without(workspace, short):
+    jobs, bob = Jobs(NoWorkers()), workspace.store.workspace("bob")
+    for user, seed in ((workspace, 1), (workspace, 2), (bob, 1)):
+        jobs.submit(user, short(user, seed=seed, permutations=0))
+    taken = [Attempt.take_next(workspace.store) for _ in range(3)]
+    assert [attempt.workspace.id for attempt in taken] == [workspace.id, bob.id, workspace.id]
+    for attempt in taken:
+        attempt.run(on_threads())
 
 
 def test_an_overdue_job_is_stopped(new_store, long, eventually):
