@@ -85,7 +85,11 @@ def find_header(rows: list[Row], shape: Shape, chosen: int | None = None) -> Hea
     if below:
         header.names = _two_levels(header.names, below, header.names)
     elif at and not is_comment(rows[at - 1]) and sum(map(bool, rows[at - 1])) > 1:
-        header.names = _two_levels(rows[at - 1], header.names, header.names)
+        above = [
+            cell if header.names[column] or column in shape.filled else ""
+            for column, cell in enumerate(rows[at - 1])
+        ]
+        header.names = _two_levels(above, header.names, header.names)
     return header
 
 

@@ -1,6 +1,5 @@
 """Which rows of a grid are the table: not its titles, totals, footnotes or broken lines."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,16 +13,11 @@ from .account import Account
 from .cells.values import is_missing, is_value
 from .files.formats import empty, not_a_table
 from .files.grid import Grid
+from .footer import drop_footer
 from .header import Header, Row, Shape, find_header, is_comment, unique_names
-from .names import fold
 from .settings import ReadSettings
 
-_TOP, _BOTTOM = 150, 40
-_SUMMARY = re.compile(
-    r"((grand|sub) ?-?)?totals?\b.*|(sum|summe|gesamt|insgesamt|totaal|totale|somme|suma|mean|"
-    r"average|avg|median|mittelwert|moyenne|sd|std|stdev|min|max|minimum|maximum|count|n|overall)"
-    r"( ?[:=(].*)?"
-)
+_TOP = 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +43,7 @@ def find_body(grid: Grid, settings: ReadSettings, account: Account) -> Body:
     if settings.last_line:
         kept &= grid.lines <= settings.last_line
     else:
-        _drop_footer(grid, kept, shape, account)
+        drop_footer(grid, kept, shape, account)
     insisted = kept & np.isin(grid.lines, [settings.first_line or 0, settings.last_line or 0])
     kept &= ~insisted
     _drop_interruptions(grid, kept, None if header.at is None else top[header.at], shape, account)
@@ -128,67 +122,6 @@ def _with_row_names(grid: Grid, top: list[Row], separator: str | None) -> list[R
         if len(set(firsts)) == len(firsts) and (counted or named):
             return [["", *top[0][:-1]], *top[1:]]
     return top
-
-
-def _drop_footer(grid: Grid, kept: Bools, shape: Shape, account: Account) -> None:
-    rows = np.flatnonzero(kept)[1:][-_BOTTOM:]
-    dropped: list[int] = []
-    for at in rows[::-1]:
-        row = grid.rows(at, at + 1)[0]
-        # Whether a blank line stands just above this row or above the few that lead up to it.
-        apart = not kept[max(rows[0], at - 5) : at].all()
-        if not (
-            _is_summary(grid, at, row)
-            or _is_footnote(row, shape, apart)
-            or _is_sum(grid, kept, at, row, shape)
-            or (dropped and shape.used > 2 and sum(map(bool, row)) == 1 and not is_value(max(row)))
-        ):
-            break
-        kept[at] = False
-        dropped.append(int(grid.lines[at]))
-    if dropped:
-        lines = (
-            f"Lines {dropped[-1]} to {dropped[0]} are" if dropped[1:] else f"Line {dropped[0]} is"
-        )
-        account.say(f"{lines} taken as totals or footnotes, not as data.", "last_line")
-
-
-def _is_summary(grid: Grid, at: int, row: Row) -> bool:
-    """A row that starts with "Total" or "Mean", unless that is a value of its column."""
-    column, label = next((column, cell) for column, cell in enumerate(row) if cell)
-    if not _SUMMARY.fullmatch(fold(label)):
-        return False
-    above = pc.utf8_trim_whitespace(grid.columns[column][:at])
-    same = pc.sum(pc.equal(above, label)).as_py() or 0
-    return not same or 2 * sum(map(is_value, above[-20:].to_pylist())) > min(at, 20)
-
-
-def _is_footnote(row: Row, shape: Shape, apart: bool) -> bool:
-    values, words = shape.count(row)
-    cells = [cell for cell in row if cell]
-    if is_value(cells[0]) or is_missing(cells[0]):
-        return False
-    prose = " " in cells[0] or not cells[0][0].isalnum() or cells[0][-1] in ":="
-    sparse = len(cells) <= max(1, shape.used / 2)
-    if not values:
-        return shape.used > 1 and (
-            (words > 0 and bool(prose or apart or sparse)) or (prose and sparse)
-        )
-    return prose and (cells[0][-1] in ":=" or (apart and words > 0 and len(cells) < shape.used))
-
-
-def _is_sum(grid: Grid, kept: Bools, at: int, row: Row, shape: Shape) -> bool:
-    """A row with no label and no id, in which some number is the sum of those above it."""
-    if row[0] or kept[:at].sum() < 5:
-        return False
-    for column in shape.valued:
-        if re.fullmatch(r"[0-9]+(\.[0-9]+)?", row[column]):
-            cells = grid.columns[column][:at].filter(kept[:at])
-            cells = cells.filter(pc.match_substring_regex(cells, r"^-?[0-9]+(\.[0-9]+)?$"))
-            above = pc.cast(cells, pa.float64()).to_numpy()
-            if np.count_nonzero(above) >= 5 and np.isclose(above.sum(), float(row[column])):
-                return True
-    return False
 
 
 def _drop_interruptions(

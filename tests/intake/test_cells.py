@@ -99,6 +99,7 @@ def test_an_odd_cell_comes_back_as_a_label(column):
 
 def test_ids_keep_their_zeros_and_letters(column):
     assert list(column('="007"', "'012", "105", name="id").frame["id"]) == ["007", "012", "105"]
+    assert list(column("12E3", "15", name="id").frame["id"]) == ["12E3", "15"]
     assert column(*map(str, range(30)), "A7", name="id").frame["id"].iloc[-1] == "A7"
 
 

@@ -43,6 +43,8 @@ def cells(table):
         CLEAN + "Total,229,4\n",
         CLEAN + "Total,229,4\nMean,38.2,0.67\n",
         CLEAN + ",229,4\n",
+        CLEAN + "\n,38.2,0.7\n",
+        CLEAN + "\nLegend\n1,dead\n0,alive\n",
         CLEAN + "\n* 1 = dead, 0 = alive\nSource: the registry",
         CLEAN + "(6 rows affected)\n",
         CLEAN + "\nExported on,2024-01-31\n",
@@ -125,7 +127,10 @@ def test_an_odd_first_or_last_patient_is_not_taken_for_a_header_or_a_footnote(re
     assert len(read(f"{HEADER}\n{row}\n{body}{row}\n").frame) == 8
 
 
-def test_total_can_be_a_value(read):
+def test_total_and_max_can_be_values(read):
+    assert len(read("name,days\nAnn,5\nBob,6\nMax,7\n").frame) == 3
+    assert len(read("name,days\nAnn,5\nBob,6\nMin,5\nMax,6\n").frame) == 2
+    assert len(read(CLEAN + "\nSecond ward\n7,20,1\n").frame["days"].dropna()) == 7
     assert len(read("operation,days\nTotal,5\nPartial,6\nTotal,7\n").frame) == 3
 
 

@@ -17,6 +17,8 @@ from .values import is_missing
 _MOST_SORTED = 20_000
 _MOST_MERGED = 200
 _INVISIBLE = r"[\x{ad}\x{200b}\x{200e}\x{200f}\x{202a}-\x{202e}\x{2060}]"
+# Single quotes, and the two ways to make a spreadsheet keep leading zeros: '007 and ="007".
+_WRAPPED = r"""^(?:'([^']*)'|'([0-9]+)|="([^"]*)")$"""
 _FULL_WIDTH = r"^[\x{ff01}-\x{ff5e} -~]+$"
 
 
@@ -53,8 +55,7 @@ class Distinct:
             if pc.any(wide := pc.match_substring_regex(texts, _FULL_WIDTH)).as_py():
                 texts = pc.if_else(wide, pc.utf8_normalize(texts, "NFKC"), texts)
             texts = pc.utf8_trim_whitespace(pc.replace_substring_regex(texts, r"[\s\p{Z}]+", " "))
-            # The two ways to make a spreadsheet keep leading zeros: '007 and ="007".
-            texts = pc.replace_substring_regex(texts, r"""^(?:'([0-9]+)|="([^"]*)")$""", r"\1\2")
+            texts = pc.replace_substring_regex(texts, _WRAPPED, r"\1\2\3")
             coded = pc.dictionary_encode(texts)
             texts, at = coded.dictionary, coded.indices.to_numpy()[at]
         return cls(texts, at, np.bincount(at, minlength=len(texts)))

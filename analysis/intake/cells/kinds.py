@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ...arrays import Bools, Floats
 from ...wording import count_of
@@ -60,7 +61,13 @@ class Typist:
     def add_text(self, column: Column, cells: pa.ChunkedArray, labels: bool = False) -> None:
         """`labels` are a file's value labels, which stay text even if they look like numbers."""
         name, kind = column.name, self.kinds.get(column.name)
-        if kind != "text" and not labels and (values := plain_numbers(cells)) is not None:
+        # The id "12E3" is not 12,000.
+        lettered = is_id_name(name) and pc.any(pc.match_substring_regex(cells, "[eE]")).as_py()
+        if (
+            kind != "text"
+            and not (labels or lettered)
+            and (values := plain_numbers(cells)) is not None
+        ):
             if shows_decimal_point(cells) and not self.stored_numbers:
                 self._marks.add("point")
             return self.add_numbers(column, values)

@@ -71,13 +71,14 @@ class NumberColumn:
         """Whether these are numbers with some stray text, and not labels with some digits."""
         name, distinct = self.column.name, self.distinct
         stray = filled & ~self.usable & ~distinct.matching("(?i)^[-+]?inf(inity)?$")
-        if distinct.matching("^[0-9]{16,}$").any() or (stray.any() and is_id_name(name)):
+        lettered = is_id_name(name) and (stray | (filled & distinct.matching("[A-Za-z]"))).any()
+        if lettered or distinct.matching("^[0-9]{16,}$").any():
             return False
         if distinct.matching("^0[0-9]+$").any() and not is_measure_name(name):
             return False
         exact = filled & self.usable & (self.numerals.bound == 0)
         share = distinct.rows(stray) / distinct.rows(filled)
-        return bool(exact.any() and (share <= 0.1 or (share < 0.5 and exact.sum() > stray.sum())))
+        return bool(exact.any() and (share <= 0.1 or (share < 0.5 and exact.sum() >= stray.sum())))
 
     @property
     def marks(self) -> set[DecimalMark]:
