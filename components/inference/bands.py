@@ -9,7 +9,7 @@ from ..percentiles.styles import METHODS
 from ..theme import MUTED, SERIES
 from .panels import Panels, band_key, key
 
-_POINTWISE, _SIMULTANEOUS = "At each value alone", "Along the whole curve"
+_POINTWISE, _SIMULTANEOUS = "At each value", "Whole curve"
 
 
 def draw_bands(result: Result, percentile: float) -> go.Figure:
@@ -44,8 +44,8 @@ def draw_bands(result: Result, percentile: float) -> go.Figure:
         ]
     keys = [
         key("Estimate", line={"color": MUTED, "width": 3}),
-        band_key(f"{_POINTWISE} (pointwise)", MUTED, 0.42),
-        band_key(f"{_SIMULTANEOUS} (simultaneous)", MUTED, 0.16),
+        band_key(_POINTWISE, MUTED, 0.42),
+        band_key(_SIMULTANEOUS, MUTED, 0.16),
     ]
     level = 100 * result.settings.to_json()["level"]
     heading = f"The {ordinal(percentile)} percentile, with {level:g}% confidence bands"

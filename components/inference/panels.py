@@ -107,7 +107,7 @@ class Panels:
         layout |= {
             "annotations": [*sides, *map(self._title, range(count)), *(top if heading else [])],
             "legend": {"font": {"size": 13}, "yref": "container", "y": 0, "yanchor": "bottom"},
-            "margin": {"l": 84, "r": 12, "t": 52 if heading else 28, "b": 100},
+            "margin": {"l": 84, "r": 12, "t": 52 if heading else 28, "b": 88},
             "uirevision": str(
                 (labels["covariate"], labels["time"], self.log, self.titles, heading)
             ),

@@ -188,8 +188,8 @@ BANDS = View(
     draw=lambda result, look: draw_bands(result, _band_percentile(result, look)),
     look=BandLook,
     sentence=_band_sentence,
-    help="The darker band gives the plausible times at any one value of the measurement. The "
-    "lighter band is wide enough to hold the whole true curve at once, so use it to judge a shape. "
+    help="The darker band gives the plausible times at any one value (pointwise). The lighter "
+    "one is wide enough for the whole true curve (simultaneous), so use it to judge a shape. "
     "A band that runs off the chart has no limit on that side: there are too few patients, or "
     "follow-up is too short. The Cox models' bands are narrower because they assume more, and "
     "they hold only if that is right.",

@@ -12,7 +12,7 @@ QUESTIONS: Mapping[Test, str] = {
     "no-effect": "Does {name} matter at all?",
     "ph": "Is a straight-line Cox model enough?",
     "sph": "Is a curved Cox model enough?",
-    "groups": "Do the groups of {group} differ?",
+    "groups": "Do the curves differ by {group}?",
     "parallel": "Are the groups' curves parallel?",
 }
 

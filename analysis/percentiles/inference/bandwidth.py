@@ -97,6 +97,6 @@ def distances(payload: Payload, generator: np.random.Generator, count: int) -> D
                 squares[:, j] += np.nansum(gaps**2 * counts[counts > 0], axis=1)
                 patients[:, j] += (np.isfinite(gaps) * counts[counts > 0]).sum(axis=1)
         with np.errstate(invalid="ignore"):
-            return batch.event.any(axis=1), {"distance": squares / patients}
+            return batch.event.sum(axis=1) > 0, {"distance": squares / patients}
 
     return until_fitted(attempt, count)

@@ -67,7 +67,7 @@ def _depths(values: Floats) -> Floats:
     for point in range(values.shape[1]):
         column = values[:, point].copy()
         order = np.argsort(column)
-        known = np.count_nonzero(~np.isnan(column))
+        known = int(np.count_nonzero(~np.isnan(column)))
         first = 0
         while first < known:
             last = first + 1

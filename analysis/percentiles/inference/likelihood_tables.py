@@ -39,7 +39,7 @@ def group_likelihoods(prepared: Prepared, settings: LikelihoodSettings) -> pd.Da
         ]
         for structure in _STRUCTURES
     }
-    return pd.DataFrame({"model": FORMS, **columns})
+    return pd.DataFrame({"model": FORMS}).assign(**columns)
 
 
 def likelihoods_of(prepared: Prepared, settings: LikelihoodSettings) -> Result:
@@ -52,7 +52,7 @@ def likelihoods_of(prepared: Prepared, settings: LikelihoodSettings) -> Result:
         values = sorted({*values, getattr(design, setting)})
         designs = [replace(design, **{setting: value}) for value in values]  # type: ignore[arg-type]
         found = {f: [_likelihood(each, f, settings.structure) for each in designs] for f in forms}
-        return pd.DataFrame({setting: values, **found})
+        return pd.DataFrame({setting: values}).assign(**found)
 
     by_hv = across("hv", _multiples(design.hv, _HV_MULTIPLES), *FORMS)
     by_h1 = across("h1", _multiples(design.h1, _H1_MULTIPLES), "smooth")

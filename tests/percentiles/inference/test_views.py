@@ -45,7 +45,7 @@ def test_the_picture_marks_the_stretches_of_the_chosen_question(u_shape):
 def test_bands_have_a_panel_for_each_method_and_follow_the_chosen_percentile(u_shape):
     result = api.percentile_bands(*u_shape, method="smooth,ph", resamples=49)
     chart = drawn(views.BANDS, result, band_percentile=25)
-    assert [trace["xaxis"] for trace in named(chart, "Along the whole curve")] == ["x", "x2"]
+    assert [trace["xaxis"] for trace in named(chart, "Whole curve")] == ["x", "x2"]
     assert "25% of the patients" in chart["sentence"]
     assert "50% of the patients" in drawn(views.BANDS, result, band_percentile=33)["sentence"]
 
