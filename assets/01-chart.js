@@ -45,6 +45,10 @@
   centilia.styled = (figure, scheme, scale = 1) =>
     restyle(figure, centilia.palettes[scheme] ?? {}, scale);
 
+  /** A figure with a height of its own is laid out for it: with less room, its type shrinks. */
+  centilia.fitted = (scale, { layout }, { height }) =>
+    layout.height ? Math.min(scale, (1.15 * height) / layout.height) : scale;
+
   centilia.scheme = () =>
     document.documentElement.dataset.mantineColorScheme === "dark" ? "dark" : "light";
 
@@ -82,11 +86,12 @@
     }
 
     async paint() {
-      const scale = this.scale();
-      const { data, layout } = centilia.styled(this.figure, centilia.scheme(), scale);
-      this.box.style.height = layout.height && !this.fill ? `${layout.height * scale}px` : "";
+      const { height } = this.figure.layout;
+      this.box.style.height = height && !this.fill ? `${height * this.scale()}px` : "";
       this.size = { width: this.box.clientWidth, height: this.box.clientHeight };
       if (!this.size.width) return;
+      const scale = centilia.fitted(this.scale(), this.figure, this.size);
+      const { data, layout } = centilia.styled(this.figure, centilia.scheme(), scale);
       layout.uirevision ??= "kept";
       if (this.onPick && layout.meta?.pick) layout.dragmode ??= false;
       const first = !this.plot.data;

@@ -20,7 +20,7 @@
 
   /** `size` has `width` and `height` in the figure's own pixels, and `mm` across on paper. */
   centilia.svgOf = async (figure, size, { scheme = "light", scale = 1, title = "" } = {}) => {
-    const { data, layout } = centilia.styled(figure, scheme, scale);
+    const { data, layout } = centilia.styled(figure, scheme, centilia.fitted(scale, figure, size));
     const { width, height, mm } = size;
     const plot = { data: centilia.asVectors(data), layout };
     const band = title ? TITLE_HEIGHT : 0;
