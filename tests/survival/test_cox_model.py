@@ -81,6 +81,10 @@ def test_a_unit_and_a_reference_change_the_ratio_and_not_the_fit(lung):
     assert "Efron's rule" in COX.methods(chosen)
 
 
+def test_a_unit_far_beyond_the_data_is_pointed_out(lung):
+    assert "smaller unit" in cox_model(**lung, covariates="age", per="age=1000").warnings[0]
+
+
 def test_two_codes_are_compared_by_name(lung):
     lung["data"]["coded"] = lung["data"]["sex"].map({"male": 1, "female": 2})
     assert "41% lower for coded = 2 vs 1" in cox_model(**lung, covariates="coded").sentence

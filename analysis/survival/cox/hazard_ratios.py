@@ -12,7 +12,7 @@ from ...intake.columns import find_column
 from ...intake.selection import derive
 from ...result import Result
 from ...table import Table
-from ...wording import p_phrase
+from ...wording import format_number, p_phrase
 from ..p_values import chi2_p_value
 from . import estimates
 from .design import SWITCH, Design
@@ -69,7 +69,7 @@ def run(table: Table, asked: CoxSettings) -> Result:
         tables={**tables, "left_out": design.sample.left_out},
         sentence=finding(settings, tables, labels),
         notes=tuple(notes),
-        warnings=(*model.warnings, *_drift(model)),
+        warnings=(*model.warnings, *_drift(model), *_oversized_units(model, units)),
         labels=labels,
         individual=frozenset({"left_out", "switched"} & {*tables, "left_out"}),
     )
@@ -82,6 +82,16 @@ def _drift(model: Model) -> Iterator[str]:
             yield (
                 f"The effects seem to change over time ({p_phrase(p)} for proportional hazards), "
                 "so a hazard ratio is only an average. The model's checks show which."
+            )
+
+
+def _oversized_units(model: Model, units: Floats) -> Iterator[str]:
+    spreads = np.ptp(model.design.x, axis=0)
+    for term, unit, spread in zip(model.design.terms, units, spreads, strict=True):
+        if term.is_number and unit > 10 * spread:
+            yield (
+                f"The hazard ratio of '{term.column}' is per {format_number(unit)}, far more than "
+                f"its whole range of {format_number(spread)}. Choose a smaller unit."
             )
 
 
