@@ -14,6 +14,7 @@ from .settings import BandSettings, ChildSettings, DifferenceSettings, GrowthSet
 
 _CURVES = {
     "auto": (
+        "Percentile curves extended the quantile splines of Wright (1995, chapter 7). "
         "The log measurement was modelled as a centre, a spread and a shape, each a penalised "
         "cubic quantile spline in the square root of age (or in height), with no distribution "
         "assumed. Every visit was used, with each child weighing the same. Smoothness that was "
@@ -49,8 +50,8 @@ def _methods(result: Result) -> str:
     if name := result.labels.get("reference"):
         sentences.append(
             f"Scores against {_REFERENCES.get(name, f'the reference {name}')} were interpolated "
-            "linearly within its tables, by the LMS method where it gives L, M and S, and were "
-            "never extrapolated."
+            "linearly within its tables, by the LMS method (Cole 1988) where it gives L, M and S, "
+            "and were never extrapolated."
         )
     if band := result.labels.get("band"):
         sentences.append(

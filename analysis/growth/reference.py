@@ -18,7 +18,7 @@ SLACK = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class LmsTable:
-    """z = ((y/M)^L − 1) / (L·S) (Cole 1990), with L, M and S linear between the rows.
+    """z = ((y/M)^L − 1) / (L·S) (Cole 1988), with L, M and S linear between the rows.
 
     Beyond ±`straight_from`, each further z is the distance between the last two whole-z curves.
     """

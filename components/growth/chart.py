@@ -14,7 +14,7 @@ from ...analysis.wording import format_number, ordinal
 from ..figures import band, drawn_rows, patients, plain
 from ..theme import GOLD, INK, MUTED, ORANGE, PAPER, RED, tint
 from ..view import Look
-from .paper import Panel, colour_of, padded, ruled_axis, sheet, title_of
+from .paper import Panel, colour_of, padded, rounded_out, ruled_axis, sheet, title_of
 
 METHODS = {"auto": "Best fit", "wright": "Wright's spline", "kernel": "Wright's kernel"}
 
@@ -54,7 +54,7 @@ def draw_chart(result: Result, look: ChartLook) -> go.Figure:
     others = lines.loc[lines["source"] == "reference", "y"]
     own = lines.loc[lines["source"] == "cohort", "y"]
     top = padded([heights, others] if look.show_points else [own, others])
-    spans = padded([lines["x"]], 0), top
+    spans = rounded_out(lines["x"], result.labels["x_unit"]), top
     panels = [Panel(number) for number in range(1, len(sexes) + 1)]
     for panel, sex in zip(panels, sexes, strict=True):
         if look.show_points:
@@ -66,7 +66,10 @@ def draw_chart(result: Result, look: ChartLook) -> go.Figure:
 def draw_bands(result: Result, look: CurveLook) -> go.Figure:
     lines = result.lines
     sexes = list(lines["sex"].unique())
-    spans = padded([lines["x"]], 0), padded([lines["y"], lines["lower"], lines["upper"]])
+    spans = (
+        rounded_out(lines["x"], result.labels["x_unit"]),
+        padded([lines["y"], lines["lower"], lines["upper"]]),
+    )
     panels = [Panel(number) for number in range(1, len(sexes) + 1)]
     for panel, sex in zip(panels, sexes, strict=True):
         own = lines[lines["sex"] == sex]
@@ -89,6 +92,7 @@ def draw_child(result: Result, look: ChildLook) -> go.Figure:
         )
         low, high = max(low, first - margin), min(high, last + margin)
         lines = _cut(lines, low, high)
+    low = min(low, path["x"].min() - 0.02 * (high - low)) if len(path) else low
     spans = (low, high), padded([lines["y"], path["y"]])
     _curves(panel, result, lines, result.labels["sex"], spans, look)
     hover = [_scores_in_words(result, visit) for _, visit in path.iterrows()]
@@ -179,8 +183,8 @@ def _visits(panel: Panel, result: Result, scores: pd.DataFrame, colour: str, spa
         "mode": "markers",
         "name": "Visits",
         "marker": {"color": tint(MUTED, opacity), "size": 5},
-        "hovertext": hover.tolist(),
-        "customdata": names.tolist(),
+        "hovertext": hover.to_numpy(dtype=str),
+        "customdata": names.to_numpy(dtype=str),
         "hovertemplate": "%{hovertext}<br>%{y:.4~r} at %{x:.3~r}<extra></extra>",
     }
     panel.add(patients(trace, pick="child"))

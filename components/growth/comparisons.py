@@ -11,7 +11,7 @@ from ...analysis.wording import format_number, ordinal
 from ..figures import axis, band, drawn_rows, patients, plain
 from ..theme import BLUE, INK, MUTED, ORANGE, PINK, PURPLE, RED, tint
 from ..view import Look
-from .paper import Panel, colour_of, padded, ruled_axis, sheet, title_of
+from .paper import Panel, colour_of, padded, rounded_out, ruled_axis, sheet, title_of
 
 
 class DifferenceLook(Look):
@@ -25,7 +25,7 @@ def draw_difference(result: Result, look: DifferenceLook) -> go.Figure:
     chosen = known[np.argmin(np.abs(known - look.difference_at))]
     lines = lines[lines["percentile"].isin([known[0], 50, chosen, known[-1]])]
     gaps = lines[lines["percentile"] == chosen]
-    spans = padded([lines["x"]], 0), padded([lines["first"], lines["second"]])
+    spans = rounded_out(lines["x"], labels["x_unit"]), padded([lines["first"], lines["second"]])
     colours = {"Boys": BLUE, "Girls": PINK}
     styles = {
         "first": {"color": colours.get(labels["first"], PURPLE)},

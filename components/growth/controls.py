@@ -34,11 +34,12 @@ def main(context: Context) -> Controls:
     references = {"cdc": "CDC 2000", "who": "WHO", "none": "None", **context.others}
     has_sexes = bool(values.get("sex"))
     by_sex = has_sexes and (tab != "groups" or bool(values.get("group")))
-    sexes = {"each": "Each", "male": "Boys", "female": "Girls", "together": "Together"}
+    sexes = {"each": "Each", "male": "Boys", "female": "Girls", "together": "All"}
     sexes = {"each": "Own sex", "together": "All children"} if tab == "child" else sexes
+    pooled = "" if tab == "child" else "All puts boys and girls together."
     curves = [
         choice(context, "measure", "Chart", charts) if charts else None,
-        choice(context, "sexes", "Curves for", sexes) if by_sex else None,
+        choice(context, "sexes", "Curves for", sexes, pooled) if by_sex else None,
     ]
     reference = [
         choice(context, "reference", "Hold against", references, placeholder="None"),

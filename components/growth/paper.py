@@ -14,6 +14,7 @@ from scipy.optimize import isotonic_regression
 from ...analysis.growth.measures import capital
 from ...analysis.growth.sexes import plural_of
 from ...analysis.result import Result
+from ...analysis.survival.round_values import round_step
 from ...analysis.wording import ordinal
 from ..figures import Trace, axis, figure, plain
 from ..theme import BLUE, FAINT, GREEN, GRID, PAPER, PINK, tint
@@ -43,6 +44,13 @@ def padded(values: Iterable[ArrayLike], margin: float = 0.04) -> tuple[float, fl
     low, high = (float(joined.min()), float(joined.max())) if len(joined) else (0.0, 1.0)
     extra = margin * (high - low) if high > low else 0.05 * abs(high) or 1.0
     return low - extra, high + extra
+
+
+def rounded_out(x: ArrayLike, unit: str) -> tuple[float, float]:
+    """The range of x, widened to the nearest round values."""
+    low, high = padded([x], 0)
+    step = round_step(high - low, 40, unit)
+    return step * math.floor(low / step + 1e-9), step * math.ceil(high / step - 1e-9)
 
 
 def ruled_axis(title: str, span: Sequence[float], unit: str = "", most: int = 12) -> dict[str, Any]:
@@ -100,15 +108,20 @@ class Panel:
     def label_ends(
         self, lines: pd.DataFrame, colour: str, spans: Sequence[Sequence[float]], y: str = "y"
     ) -> None:
-        """Each percentile at its curve's right end, moved apart as little as is needed."""
+        """Each percentile at its curve's right end, moved apart on leaders as little as needed."""
         (_, right), (low, high) = spans
         ends = lines[lines[y].notna() & (lines["x"] <= right)].groupby("percentile").last()
         room = _LABEL_HEIGHT * (high - low) * np.arange(len(ends))
         heights = isotonic_regression(ends[y].to_numpy() - room).x + room if len(ends) else []
         over = max(0, heights[-1] - high + _LABEL_HEIGHT * (high - low) / 2) if len(ends) else 0
-        for percentile, x, height in zip(ends.index, ends["x"], heights, strict=True):
+        for (percentile, end), height in zip(ends.iterrows(), heights, strict=True):
             words = f"<b>{ordinal(50)}</b>" if percentile == 50 else ordinal(percentile)
-            self.label(x, height - over, words, colour, xanchor="left", xshift=2)
+            leader = {"showarrow": True, "arrowhead": 0, "arrowwidth": 1, "arrowcolor": colour}
+            # As text, because the browser takes a number in `ay` for pixels and scales it.
+            place = {"ax": 12, "ay": str(height - over), "ayref": f"y{self.suffix}"}
+            self.label(
+                end["x"], end[y], words, colour, xanchor="left", borderpad=0, **leader, **place
+            )
 
     def heading(self, words: str, colour: str) -> None:
         place = {"x": 0, "y": 1, "xref": f"x{self.suffix} domain", "yref": f"y{self.suffix} domain"}
@@ -127,7 +140,7 @@ def sheet(
 ) -> go.Figure:
     """The panels in rows, top first, with these shares of the height and a y axis for each."""
     columns = len(panels) // len(shares)
-    edges, gap = 1 - np.cumsum([0, *shares]), 0.075 / max(columns - 1, 1)
+    edges, gap = 1 - np.cumsum([0, *shares]), 0.09 / max(columns - 1, 1)
     width = (1 - gap * (columns - 1)) / columns
     layout: dict[str, Any] = {}
     for panel in panels:
@@ -146,7 +159,7 @@ def sheet(
     meaning = [result.labels.get(name, "") for name in ("data", "x", "y", "age")]
     layout |= {
         "annotations": [note for panel in panels for note in panel.notes],
-        "margin": {"r": 48},
+        "margin": {"r": 56},
         "showlegend": True,
         "legend": {"itemclick": False, "itemdoubleclick": False},
         "uirevision": repr([*meaning, len(panels), across.get("range")]),

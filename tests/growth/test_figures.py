@@ -18,9 +18,10 @@ def chart(visits, look=None, **settings):
 def test_curves_are_labelled_apart_and_in_order_over_the_reference(boys):
     traces, layout = chart(boys(300), reference="cdc", compare="kernel")
     assert {"3rd percentile", "CDC 50th", "Wright's kernel, 97th", "Visits"} <= set(traces)
-    ends = [note for note in layout.annotations if note.xshift == 2]
+    ends = [note for note in layout.annotations if note.showarrow]
     assert [note.text for note in ends[:4]] == ["3rd", "10th", "25th", "<b>50th</b>"]
-    assert np.diff([note.y for note in ends]).min() > 0.04 * np.ptp(layout.yaxis.range)
+    assert ends[0].y == traces["3rd percentile"].y[-1]
+    assert np.diff([float(note.ay) for note in ends]).min() > 0.04 * np.ptp(layout.yaxis.range)
     assert "CDC 25th" not in traces
     assert "CDC 25th" in chart(boys(300), {"all_curves": True}, reference="cdc")[0]
 
