@@ -134,8 +134,8 @@ CASES: dict[str, Callable[[int], Case] | None] = {
     "graft-onset": grafts,
     "graft-agreement": grafts,
     "growth": children(),
-    "growth-bands": children(resamples=20),
-    "growth-difference": children(resamples=20),
+    "growth-bands": children(resamples=39),
+    "growth-difference": children(resamples=39),
     "growth-child": children(child="1-0"),
     "zscores": children(),
 }

@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import re
 import secrets
 import shutil
 import time
@@ -141,6 +142,15 @@ def discard(path: Path) -> None:
     else:
         with suppress(OSError):
             path.unlink()
+
+
+def safe_name(name: str) -> str:
+    """The last part of a name from a browser, made safe on any system. It keeps its suffix."""
+    last = re.split(r"[/\\]", name)[-1]
+    safe = re.sub(r'[\x00-\x1f<>:"|?*]', "_", last).strip(". ")
+    safe = safe.encode(errors="replace")[-150:].decode(errors="ignore")
+    device = re.fullmatch(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", safe, re.IGNORECASE)
+    return f"_{safe}" if device else safe or "upload"
 
 
 def lock_on(path: Path) -> BaseFileLock:

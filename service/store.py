@@ -26,7 +26,7 @@ from ..analysis.errors import InputError
 from ..analysis.examples.catalogue import find_example
 from ..analysis.table import Table
 from ..analysis.wording import count_of
-from . import files
+from . import files, quota
 from .cache import Cached, TableCache
 from .config import MEGABYTE, Config
 from .files import NoRoomError, private_folder
@@ -35,8 +35,7 @@ from .serial import pack_table, read_zip, unpack_table, write_zip
 EXAMPLE = "example:"
 _KEY = re.compile(r"[0-9a-f]{32}")
 _RECORD = "dataset.json"
-# Left free, so that a full disk still lets users sign in, change roles and remove datasets.
-_RESERVE = 20 * MEGABYTE
+# A record of up to this many bytes is written even when the user's share is used up.
 _SMALL = 10_000
 
 
@@ -207,12 +206,12 @@ class Workspace:
     def upload(self, name: str, size: int) -> Iterator[Path]:
         """A private path for a file of `size` bytes, deleted when the block ends."""
         if size > self.config.upload_bytes:
-            raise upload_too_large(self.config)
+            raise quota.upload_too_large(self.config)
         self.require_room(size)
         folder = private_folder(self.folder / "uploads" / secrets.token_hex(8))
         try:
             with files.explaining_full_disk():
-                yield folder / _file_name(name)
+                yield folder / files.safe_name(name)
         finally:
             files.discard(folder)
 
@@ -236,20 +235,8 @@ class Workspace:
                 else:
                     files.discard(folder)
 
-    def used_bytes(self) -> int:
-        """An upload is left out: it is checked as it starts, and counted once it is stored."""
-        return files.size_of(self.folder) - files.size_of(self.folder / "uploads")
-
     def require_room(self, size: int) -> None:
-        used, limit = self.used_bytes() / MEGABYTE, self.config.storage_mb
-        if used + size / MEGABYTE > limit:
-            raise NoRoomError(
-                f"This needs {size / MEGABYTE:,.1f} MB, and you have used {used:,.1f} "
-                f"of your {limit:,g} MB.",
-                "Remove a dataset that you no longer need.",
-            )
-        if shutil.disk_usage(self.store.folder).free < size + _RESERVE:
-            raise files.disk_is_full()
+        quota.require_room(self.config, self.folder, size)
 
     def touch(self) -> None:
         """Note a visit, from which the time to expiry is counted."""
@@ -283,7 +270,7 @@ class Workspace:
         folder = private_folder(self._folder_of(key))
         try:
             if source:
-                copy = private_folder(folder / "source") / _file_name(source.name)
+                copy = private_folder(folder / "source") / files.safe_name(source.name)
                 with source.open("rb") as original, files.replacing(copy) as file:
                     shutil.copyfileobj(original, file)
             digest = _write_table(folder, packed)
@@ -353,13 +340,6 @@ def is_key(text: object) -> bool:
     return isinstance(text, str) and bool(_KEY.fullmatch(text))
 
 
-def upload_too_large(config: Config) -> NoRoomError:
-    return NoRoomError(
-        f"The file is larger than the limit of {config.upload_mb:,g} MB.",
-        "Leave out columns that you do not need, or ask for a higher CENTILIA_UPLOAD_MB.",
-    )
-
-
 def fresh(table: Table, linked: Mapping[str, Table] | None = None) -> Table:
     """The same cells, with an empty memo."""
     return Table(table.frame, table.name, table.notes, table.details, linked or {})
@@ -382,12 +362,3 @@ def _write_table(folder: Path, packed: Mapping[str, bytes]) -> str:
     with files.replacing(folder / f"{digest}.zip") as file:
         write_zip(packed, file)
     return digest
-
-
-def _file_name(name: str) -> str:
-    """The last part of a name from a browser, made safe on any system. It keeps its suffix."""
-    last = re.split(r"[/\\]", name)[-1]
-    safe = re.sub(r'[\x00-\x1f<>:"|?*]', "_", last).strip(". ")
-    safe = safe.encode(errors="replace")[-150:].decode(errors="ignore")
-    device = re.fullmatch(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", safe, re.IGNORECASE)
-    return f"_{safe}" if device else safe or "upload"

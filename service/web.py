@@ -25,7 +25,8 @@ from .jobs.queue import Jobs, celery_workers
 from .kernels import load_in_background
 from .logs import keep_logs_private
 from .notices import refusal
-from .store import Store, current_workspace, upload_too_large
+from .quota import upload_too_large
+from .store import Store, current_workspace
 from .threads import within
 from .upkeep import has_expired, start_upkeep
 

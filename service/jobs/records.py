@@ -72,6 +72,9 @@ def read(workspace: Workspace, job_id: str) -> Record | None:
 
 def write(workspace: Workspace, record: Record) -> None:
     folder = files.private_folder(folder_of(workspace, record.job.id))
+    if record.job.state != "running":
+        for batch in filter(Path.is_dir, files.children(folder)):  # left by a worker that died
+            files.discard(batch)
     files.write_record(folder / "job.json", asdict(record), durable=False)
 
 

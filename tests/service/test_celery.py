@@ -112,6 +112,7 @@ def start(cluster, clinic, eventually):
         user.url = cluster.webs[1].url
         users.append(user)
         if helped:
+            assert user.wait(*user.job, until="running")["state"] == "running"
             eventually(cluster.is_being_helped)
         return user
 

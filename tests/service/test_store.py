@@ -9,7 +9,7 @@ from pandas.testing import assert_frame_equal
 
 from centilia.analysis.errors import InputError
 from centilia.analysis.intake.reader import table_from_frame
-from centilia.service import files, store, upkeep
+from centilia.service import files, quota, upkeep
 
 DAY = 86_400
 
@@ -111,7 +111,7 @@ def test_limits_refuse_before_anything_is_written(new_store, table):
 
 def test_a_nearly_full_disk_refuses_uploads_but_not_removal(workspace, table, monkeypatch):
     key = workspace.add(table).key
-    monkeypatch.setattr(store.shutil, "disk_usage", lambda _: SimpleNamespace(free=1000))
+    monkeypatch.setattr(quota.shutil, "disk_usage", lambda _: SimpleNamespace(free=1000))
     with pytest.raises(InputError, match="disk is full"), workspace.upload("a.csv", 10):
         pass
     workspace.update(key, roles={"event": "dead"})
