@@ -23,9 +23,10 @@
   };
 
   // How much of a change in type size each length follows.
-  const growth = (parent, key) => {
+  const growth = (parent, key, node) => {
+    if (["ax", "ay"].includes(key)) return (node[`${key}ref`] ?? "pixel") === "pixel" ? 1 : 0;
     if (key === "size" && /font$/.test(parent)) return 1;
-    if (parent === "margin" || ["xshift", "yshift", "ax", "ay", "standoff"].includes(key)) return 1;
+    if (parent === "margin" || ["xshift", "yshift", "standoff"].includes(key)) return 1;
     return (parent === "line" && key === "width") || (parent === "marker" && key === "size") ? 0.7 : 0;
   };
 
@@ -35,7 +36,7 @@
     const entries = Object.entries(node).map(([key, value]) => {
       if (DATA_KEYS.has(key)) return [key, value];
       if (COLOUR_KEY.test(key)) return [key, recolour(value, palette)];
-      if (typeof value === "number") return [key, value * (1 + (scale - 1) * growth(parent, key))];
+      if (typeof value === "number") return [key, value * (1 + (scale - 1) * growth(parent, key, node))];
       return [key, restyle(value, palette, scale, key)];
     });
     return Object.fromEntries(entries);

@@ -26,7 +26,7 @@
     return copy;
   };
 
-  /** The words that can be changed: `[what, holders, key]`, where the holders share one text. */
+  /** The words that can be changed: `[what, places]`, where each `[holder, key]` has the same text. */
   const labelsOf = ({ data, layout }) => {
     const axes = Object.entries(layout).filter(([name, axis]) => /^[xy]axis/.test(name) && axis.title?.text);
     const named = data.filter((trace) => trace.name && trace.showlegend !== false && layout.showlegend !== false);
@@ -39,7 +39,12 @@
       const id = what + holder[key];
       groups.set(id, [what, [...(groups.get(id)?.[1] ?? []), holder], key]);
     }
-    return [...groups.values()];
+    // A series can be named again on the chart, as beside its numbers at risk.
+    const again = (name) => (layout.annotations ?? []).filter((note) => note.yref?.endsWith("domain") && note.xanchor === "right" && note.text === name);
+    return [...groups.values()].map(([what, holders, key]) => {
+      const notes = key === "name" ? again(holders[0].name) : [];
+      return [what, [...holders.map((holder) => [holder, key]), ...notes.map((note) => [note, "text"])]];
+    });
   };
 
   const print = async (svg, size) => {
@@ -78,9 +83,9 @@
       timer = setTimeout(async () => centilia.showImage(preview, await svg()), 200);
     };
 
-    const labels = labelsOf(figure).map(([what, holders, key]) => {
-      const oninput = ({ target }) => holders.forEach((holder) => (holder[key] = asMarkup(target.value)));
-      return field(what, element("input", { value: asText(holders[0][key]), oninput }));
+    const labels = labelsOf(figure).map(([what, places]) => {
+      const oninput = ({ target }) => places.forEach(([holder, key]) => (holder[key] = asMarkup(target.value)));
+      return field(what, element("input", { value: asText(places[0][0][places[0][1]]), oninput }));
     });
     const saveAs = (kind, make) => async () => centilia.save(await make(await svg()), `${panel.view}.${kind}`);
     const actions = element(

@@ -112,11 +112,21 @@
     else announce();
     for (const [setting, value] of changes.filter(([key]) => isSlider(key))) {
       for (const part of ["slider", "box"].filter((each) => each !== from?.part)) {
+        if (part === "box") typed.delete(setting);
         pushed.set(`${setting}/${part}`, value);
         setProps({ setting, part }, { value });
       }
     }
   };
+
+  // A slider's box reports what we gave it after its pause for typing, by when it may be old.
+  // So a box is believed only if it was typed in.
+  const typed = new Set();
+  for (const type of ["input", "keydown"]) {
+    document.addEventListener(type, ({ target }) => {
+      if (target.matches("input")) typed.add(target.closest("[data-setting]")?.dataset.setting);
+    }, true);
+  }
 
   const onControl = () => {
     for (const { prop_id: property, value: given } of window.dash_clientside.callback_context.triggered) {
@@ -126,6 +136,10 @@
       const control = controlOf(setting);
       const key = `${setting}/${id.part}`;
       if (!control) continue;
+      if (id.part === "box" && !typed.has(setting)) {
+        if (pushed.has(key) && !same(value, pushed.get(key))) setProps(id, { value: pushed.get(key) });
+        continue;
+      }
       const start = JSON.parse(control.dataset.start);
       const last = pushed.has(key) ? pushed.get(key) : start === "" ? null : start;
       if (same(value, last) || (id.part === "slider" && last === null && !pushed.has(key))) {

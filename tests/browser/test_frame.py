@@ -44,6 +44,18 @@ def test_a_slow_reply_is_followed_by_the_newest_values_only(user):
     assert json.dumps(user.settle().traces()) == shown
 
 
+def test_a_slider_s_box_never_brings_an_old_value_back(user):
+    user.open("/percentiles")
+    # Steps about as far apart as the box's pause for typing.
+    for step in range(12):
+        user.page.evaluate("(h1) => centilia.set({h1})", 3 + step)
+        user.page.wait_for_timeout(300 + 20 * step)
+        assert user.values()["h1"] == 3 + step
+    user.page.wait_for_timeout(1000)
+    assert user.settle().values()["h1"] == 14
+    expect(user.control("h1").locator("input").first).to_have_value("14")
+
+
 def test_a_link_restores_the_settings_for_someone_else(user, new_user):
     user.open("/percentiles", example="stanford_1974").type("h1", 7).set(where=["patient!=77"])
     link = user.click("Copy a link to these settings").page.get_by_label("Link", exact=True)
