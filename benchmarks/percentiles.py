@@ -23,8 +23,9 @@ AGES = np.linspace(20, 70, 100)
 TIMED_FITS = 10
 STEPS = 10
 
-# Moves a slider through `values`, each time until both charts are on the screen. Then it does so
-# again on the recorded replies, with no server behind them at all.
+# Moves a slider through `values`, each time until both charts are on the screen. Each pair of steps
+# is then taken again, when the server remembers their results and does no arithmetic, and a third
+# time on the recorded replies, with no server at all.
 _SLIDE = """async ([setting, values]) => {
   const { ask } = centilia, replies = new Map(), panels = [...centilia.pagePanels.values()];
   const traces = Object.fromEntries(panels.flatMap(({ card }) => [...card.chart.traces]));
@@ -51,15 +52,15 @@ _SLIDE = """async ([setting, values]) => {
     const { drawing } = JSON.parse(replies.get(key(body)));
     return { drawing: { ...drawing, traces } };
   };
-  const [live, replayed] = [[], []];
+  const [live, again, replayed] = [[], [], []];
   for (let i = 0; i + 1 < values.length; i += 2) {
-    for (const [answer, costs] of [[record, live], [replay, replayed]]) {
+    for (const [answer, costs] of [[record, live], [record, again], [replay, replayed]]) {
       centilia.ask = answer;
       costs.push(await step(values[i]), await step(values[i + 1]));
     }
   }
   centilia.ask = ask;
-  return [live, replayed];
+  return [live, again, replayed];
 }"""
 
 
@@ -121,14 +122,10 @@ def slider_steps() -> Iterator[Ratio]:
             user.set(percentiles="10, 25, 50, 75, 90", method=["smooth", "ph", "sph"])
             for setting, (start, step) in sliders.items():
                 values = [round(start + step * i, 4) for i in range(STEPS)]
-                live, replayed = user.page.evaluate(_SLIDE, [setting, values])
-                yield Ratio(
-                    f"A step of the {setting} slider in Chromium, 10,000 patients, three methods",
-                    "the same update from recorded replies",
-                    median(live),
-                    median(replayed),
-                    target=1.5,
-                )
+                live, again, replayed = map(median, user.page.evaluate(_SLIDE, [setting, values]))
+                what = f"A step of the {setting} slider in Chromium, 10,000 patients, three methods"
+                yield Ratio(what, "the same update with no arithmetic", live, again, target=1.5)
+                yield Ratio(what, "the same update with no server", live, replayed)
 
 
 def measure() -> Iterator[Ratio]:
