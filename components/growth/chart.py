@@ -135,7 +135,9 @@ def _curves(
     if theirs is not None:
         theirs = theirs if own is None or look.all_curves else _outer_and_middle(theirs)
         shade = "lower" not in lines
-        _reference(panel, theirs, result.labels["reference"], shade, labelled=own is not None)
+        _reference(panel, theirs, result.labels["reference"], shade)
+        if own is not None:
+            _label_reference(panel, theirs, result.labels["reference"], spans)
     for method, rows in sources.items():
         panel.key(METHODS[method], line=_COMPARED)
         for percentile, curve in rows.groupby("percentile"):
@@ -150,7 +152,7 @@ def _curves(
     panel.heading(f"{title_of(sex)}: {_lower(result.labels['title'])}", colour)
 
 
-def _reference(panel: Panel, lines: pd.DataFrame, name: str, shade: bool, labelled: bool) -> None:
+def _reference(panel: Panel, lines: pd.DataFrame, name: str, shade: bool) -> None:
     curves = {p: rows for p, rows in lines.groupby("percentile") if rows["y"].notna().any()}
     if not curves:
         return
@@ -162,12 +164,19 @@ def _reference(panel: Panel, lines: pd.DataFrame, name: str, shade: bool, labell
         line = {**_REFERENCE, "width": 2.4 if percentile == 50 else 1.3}
         panel.curve(rows, f"{name} {ordinal(percentile)}", line)
     panel.key(name, line={**_REFERENCE, "width": 2})
-    # The ends of the curves are taken by the cohort's labels, so these stand along the way.
-    places = {lowest: (0.62, "left", "top"), highest: (0.62, "right", "bottom")}
-    for percentile, (share, across, up) in places.items() if labelled else ():
-        known = curves[percentile].dropna(subset="y")
-        x = known["x"].min() + share * np.ptp(known["x"])
-        y = known["y"].iloc[int(np.argmin(np.abs(known["x"] - x)))]
+
+
+def _label_reference(panel: Panel, lines: pd.DataFrame, name: str, spans: Spans) -> None:
+    """The ends of the curves are taken by the cohort's labels, so these stand along the way."""
+    lines, (left, right) = lines.dropna(subset="y"), spans[0]
+    if lines.empty:
+        return
+    wanted = left + 0.62 * (right - left)
+    sides = {lines["percentile"].min(): "top", lines["percentile"].max(): "bottom"}
+    for percentile, up in sides.items():
+        curve = lines[lines["percentile"] == percentile]
+        x, y = curve[["x", "y"]].iloc[int(np.argmin(np.abs(curve["x"] - wanted)))]
+        across = "right" if up == "bottom" and x > (left + right) / 2 else "left"
         words = f"{plain(name) + ' ' if len(name) < 8 else ''}{ordinal(percentile)}"
         panel.label(x, y, words, ORANGE, xanchor=across, yanchor=up, bgcolor=tint(PAPER, 0.75))
 

@@ -40,11 +40,7 @@ def draw_difference(result: Result, look: DifferenceLook) -> go.Figure:
                 line = {**style, "width": 3 if percentile == chosen else 1.4}
                 top.curve(rows, f"{labels[group]}, {ordinal(percentile)}", line, group)
         top.key(labels["band"], line={"color": tint(MUTED, 0.3), "width": 10})
-        # A label names a pair of curves, so it stands between them.
-        between = own.assign(y=own[["first", "second"]].mean(axis=1, skipna=False))
-        top.label_ends(
-            between, INK, (spans[0], 1.6 * (np.array(spans[1]) - spans[1][1]) + spans[1][1])
-        )
+        top.label_ends(own, styles["first"]["color"], spans, "first", 0.58)
         if sex != "all":
             top.heading(title_of(sex), colour_of(sex))
         bottom.add(band(gap["x"], gap["lower"], gap["upper"], MUTED))

@@ -106,19 +106,32 @@ class Panel:
         self.notes.append({**place, "text": words, "font": font, "showarrow": False, **more})
 
     def label_ends(
-        self, lines: pd.DataFrame, colour: str, spans: Sequence[Sequence[float]], y: str = "y"
+        self,
+        lines: pd.DataFrame,
+        colour: str,
+        spans: Sequence[Sequence[float]],
+        y: str = "y",
+        share: float = 1,
     ) -> None:
-        """Each percentile at its curve's right end, moved apart on leaders as little as needed."""
+        """Each percentile at its curve's right end, moved apart on leaders as little as needed.
+
+        `share` is the panel's share of the figure's height.
+        """
         (_, right), (low, high) = spans
-        ends = lines[lines[y].notna() & (lines["x"] <= right)].groupby("percentile").last()
-        room = _LABEL_HEIGHT * (high - low) * np.arange(len(ends))
-        heights = isotonic_regression(ends[y].to_numpy() - room).x + room if len(ends) else []
-        over = max(0, heights[-1] - high + _LABEL_HEIGHT * (high - low) / 2) if len(ends) else 0
+        tall = _LABEL_HEIGHT / share
+        ends = (
+            lines[lines[y].between(low, high) & (lines["x"] <= right)].groupby("percentile").last()
+        )
+        if ends.empty:
+            return
+        room = tall * (high - low) * np.arange(len(ends))
+        ceiling = high - tall * (high - low) / 2 - room[-1]
+        heights = np.minimum(isotonic_regression(ends[y].to_numpy() - room).x, ceiling) + room
         for (percentile, end), height in zip(ends.iterrows(), heights, strict=True):
             words = f"<b>{ordinal(50)}</b>" if percentile == 50 else ordinal(percentile)
             leader = {"showarrow": True, "arrowhead": 0, "arrowwidth": 1, "arrowcolor": colour}
             # As text, because the browser takes a number in `ay` for pixels and scales it.
-            place = {"ax": 12, "ay": str(height - over), "ayref": f"y{self.suffix}"}
+            place = {"ax": 12, "ay": str(height), "ayref": f"y{self.suffix}"}
             self.label(
                 end["x"], end[y], words, colour, xanchor="left", borderpad=0, **leader, **place
             )
