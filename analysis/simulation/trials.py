@@ -100,7 +100,7 @@ class Trial:
             return cls(alternative, ratio, treated_share, pattern, float(np.exp(log_reach)))
 
         def excess(log_reach: float) -> float:
-            return 1 - design(log_reach).course()[2].sum() - share
+            return 1 - float(design(log_reach).course()[2].sum()) - share
 
         if share == 0 or excess(12) > 0:
             return design(np.inf)
