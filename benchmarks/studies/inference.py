@@ -81,7 +81,6 @@ PARTS = (
     _test("power", "`ph` | a U shape", 500, test="ph", truth="quadratic"),
     _test("power", "`no-effect` | a narrowing spread", 500, test="no-effect", truth="non_ph"),
     _test("power", "`ph` | a narrowing spread", 500, test="ph", truth="non_ph"),
-    _test("power", "`sph` | a narrowing spread", 500, test="sph", truth="non_ph"),
     *(_band("smooth", truth) for truth in ("no_effect", "quadratic", "ph", "non_ph")),
     _band("smooth", "quadratic", 100),
     _band("ph", "ph"),

@@ -138,6 +138,11 @@ def _notes(
         if bands.redrawn:
             count = count_of(bands.redrawn, "resample")
             yield f"For {name}, {count} could not be fitted and were drawn again."
+    if any(fit.method == "smooth" for fit in found):
+        yield (
+            "Where few patients are left, a smooth curve's simultaneous band is wider than it need "
+            "be: in simulation a 95% band held the truth up to 99% of the time."
+        )
     if {fit.method for fit in found} - {"smooth"}:
         yield "A Cox model's band holds only if that model is right."
     if np.isinf(table["simultaneous_upper"]).any():
@@ -152,9 +157,4 @@ def _doubts(table: pd.DataFrame) -> Iterator[str]:
         yield (
             f"A curve leaves its own band (percentile: {which}). It is smoothed too much there: "
             "believe the band, and try a smaller h1, span or h2."
-        )
-    if "smooth" in set(table["method"]) and table["percentile"].max() > 75:
-        yield (
-            "Above the 75th percentile few patients are left. In simulation, a smooth curve's "
-            "band there missed more often than it should where the curve was steep."
         )

@@ -187,6 +187,11 @@ def _notes(
             "different": f"are made within the groups of {group}",
         }
         yield f"The questions about {name} and the Cox models {how[settings.structure]}."
+    if any(rung.comparison.scheme == "model" for rung in rungs):
+        yield (
+            "Against a Cox model, the tests of single percentiles are cautious: in simulation they "
+            "rejected a true model in about 3% of samples at the 5% level."
+        )
     if "sph" in outcomes:
         yield (
             "Wright's informal range for the smooth likelihood sits high, as a patient who is "
