@@ -70,7 +70,7 @@
   };
 
   document.addEventListener("keydown", (event) => {
-    const typing = event.target.closest?.("input:not([type=radio], [type=checkbox]), textarea, select, .ag-root");
+    const typing = event.target.closest?.("input:not([type=radio], [type=checkbox]), textarea, select");
     const plain = !(event.ctrlKey || event.metaKey || event.altKey || event.repeat);
     if (event.key?.toLowerCase() === "p" && plain && !typing) centilia.present();
   });

@@ -83,7 +83,11 @@ def _help() -> str:
         [
             "usage: centilia [serve] [--host H] [--port P] [--no-browser]",
             "       centilia COMMAND FILE [options] [--json | --out DIR]\n",
-            *(f"  {name:{width}}{summary}" for name, summary in commands.items()),
+            *(f"  {name:{width}}{_sentence(words)}" for name, words in commands.items()),
             "\n'centilia COMMAND --help' lists a command's options.",
         ]
     )
+
+
+def _sentence(words: str) -> str:
+    return f"{words[0].upper()}{words[1:].rstrip('.')}."
