@@ -42,7 +42,12 @@ class CeleryWorkers:
             accept_content=["json"],
             broker_connection_max_retries=None,
             broker_connection_retry_on_startup=True,
-            broker_transport_options={"socket_connect_timeout": 2, "socket_timeout": 5},
+            broker_transport_options={
+                # Otherwise a worker that ends a task while Redis is down never takes another.
+                "ack_emulation": False,
+                "socket_connect_timeout": 2,
+                "socket_timeout": 5,
+            },
             task_default_queue="centilia",
             task_ignore_result=True,
             # Acknowledged late, a busy process reserves no message that an idle one could take.
