@@ -17,6 +17,8 @@ bind = f"[{_host}]:{_config.port}" if ":" in _host else f"{_host}:{_config.port}
 workers = int(os.environ.get("WEB_CONCURRENCY") or 2)
 worker_class = "gthread"
 threads = 8
+# The default of 2 s closes a connection just as a user who paused moves a slider again.
+keepalive = 75
 timeout = 120
 graceful_timeout = 20
 control_socket_disable = True
