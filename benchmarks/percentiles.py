@@ -40,6 +40,9 @@ _SLIDE = """async ([setting, values]) => {
     centilia.set({ [setting]: value });
     await Promise.all(drawn);
     await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+    // Reading a pixel waits for WebGL, whose work would otherwise be charged to the next step.
+    const gl = document.querySelector(".gl-canvas-context").getContext("webgl");
+    gl.readPixels(0, 0, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, new Uint8Array(4));
     return (performance.now() - start) / 1000;
   };
   const record = async (route, body) => {
