@@ -97,7 +97,8 @@ def _in_order() -> list[str]:
 def _example(name: str) -> Component:
     example = examples()[name]
     words = [html.Strong(example.title), html.Span(example.description)]
-    return html.Button(words, id={"open-example": name}, className="example", title=example.credit)
+    action: dict[str, Any] = {"data-action": "openExample", "data-example": name}
+    return html.Button(words, className="example", title=example.credit, **action)
 
 
 def _sheet(sent: Mapping[str, Any]) -> dict[str, Any]:

@@ -46,6 +46,7 @@ def kind_of_study(table: Table) -> Literal["survival", "grafts", "growth"]:
         return "grafts"
     size = r"height|length|weight|stature|taille|poids|gewicht|\b(hgt|wgt|ht|wt|bmi)\b"
     ages = [name for name in numeric if says(name, r"\b(age|agemos|alter|ans?|edad)\b")]
+    ages = [name for name in ages if frame[name].dtype.kind == "f" and frame[name].count()]
     young = any(frame[age].median() < 21 or guess_unit(age) in ("months", "days") for age in ages)
     measured = any(says(name, size) for name in numeric)
     return "growth" if measured and young and not _event(table) else "survival"

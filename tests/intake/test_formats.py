@@ -187,3 +187,8 @@ def test_a_data_frame_keeps_its_values_and_its_order_of_levels():
     table = table_from_frame(frame)
     assert list(columns.labels(table, "stage").cat.categories) == ["low", "high"]
     assert table.frame.loc[2].tolist() == ["low", pd.Timestamp("2020-01-01 10:00"), "True", 1]
+
+
+def test_thousands_typed_in_a_workbook_differ_from_stored_decimals(read):
+    rows = [["typed", "stored", "proof"], ["1.520", 1.234, "0,9"], ["310", 5, "1,25"]]
+    assert read(workbook(One=rows)).frame.iloc[0].tolist() == [1520, 1.234, 0.9]

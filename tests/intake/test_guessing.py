@@ -59,6 +59,8 @@ def test_roles_are_guessed(read, content, roles):
 def test_creatinine_and_growth_need_no_follow_up(read):
     traces = read("id,day,creatinine,failed\n" + "".join(f"1,{day},1.2,0\n" for day in range(5)))
     assert (kind_of_study(traces), guess_roles(traces)) == ("grafts", {"id": "id"})
+    for unusable in ("", "1,250"):
+        assert kind_of_study(read(f"age;height\n{unusable};95\n")) == "survival"
     assert kind_of_study(read("age,sex,height\n3,F,95\n4,M,101\n")) == "growth"
     assert kind_of_study(read("age,height,days,dead\n3,95,5,1\n4,101,6,0\n")) == "survival"
 

@@ -97,14 +97,13 @@ class NumberColumn:
         Args:
             elsewhere: the marks that the file's other columns prove.
             points: with no proof against it, "1.234" has a decimal point.
-            stored: it has one whatever the proof, because a workbook stored it as a number.
+            stored: the file stores numbers as such, so their points prove nothing of typed ones.
         """
         numerals, doubtful = self.numerals, self.usable & self.numerals.doubtful
         marks = (
             {chosen} if chosen else (self.marks - {"point"} if stored else self.marks) or elsewhere
         )
         has_comma = self.distinct.matching(",")
-        doubtful &= has_comma | (not stored)
         if len(marks) != 1 and doubtful.any():
             if (doubtful & has_comma).any() or not (points or "point" in marks):
                 self._ask(int(doubtful.argmax()))

@@ -110,7 +110,9 @@ def _rows(sheet: calamine.CalamineSheet, merges: list[Merge]) -> Iterator[tuple[
 
 def _text(cell: Any) -> str:
     if isinstance(cell, float):
-        return number_label(cell) if cell.is_integer() else repr(cell)
+        text = number_label(cell) if cell.is_integer() else repr(cell)
+        # Only a typed "1.234" can mean thousands, so a stored one gets a fourth decimal.
+        return f"{text}0" if text[-4:-3] == "." and "e" not in text else text
     return str(cell).upper() if isinstance(cell, bool) else str(cell)
 
 
