@@ -1,5 +1,6 @@
 """Array types, and the one way in which loops are compiled."""
 
+import hashlib
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -17,4 +18,19 @@ def kernel(function: F) -> F:
     """Compile with Numba: cached, free of the GIL, and serial, as forks and threads require."""
     import numba
 
-    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    if not numba.config.DISABLE_JIT:
+        # Numba looks only at a kernel's own file, so after an update it would go on running the
+        # old code of the kernels and constants that this file imports.
+        index = compiled._cache._cache_file
+        compiled.stamp = index._source_stamp = _stamp(index._source_stamp, function)
+    return cast(F, compiled)
+
+
+def _stamp(own: object, function: Callable[..., Any]) -> str:
+    borrowed = [
+        (name, value if isinstance(value, int | float) else value.stamp)
+        for name, value in function.__globals__.items()
+        if isinstance(value, int | float) or type(value).__name__ == "CPUDispatcher"
+    ]
+    return hashlib.sha256(repr((own, borrowed)).encode()).hexdigest()
