@@ -62,14 +62,14 @@ def _test_controls(context: Context) -> Controls:
 
 def _tests(context: Context) -> list[Component]:
     questions = {"no-effect": "Any effect", "ph": "Cox", "sph": "Curved Cox"}
-    return [_above(choice(context, "question", "Test drawn", questions)), panel(TESTS, auto=True)]
+    return [_above(choice(context, "question", "Test drawn", questions)), panel(TESTS)]
 
 
 def _groups(context: Context) -> list[Component]:
     if context.values.get("group"):
         questions = {"groups": "Do they differ?", "parallel": "Parallel?"}
         drawn = choice(context, "group_question", "Test drawn", questions)
-        return [_above(drawn), panel(GROUPS, auto=True)]
+        return [_above(drawn), panel(GROUPS)]
     words = (
         "To compare groups, open 'Groups and adjustment' and choose a column under 'Curves for "
         "each'. This tab then tests whether their curves differ, and whether they are parallel."
@@ -96,7 +96,7 @@ TABS = (
     Tab(
         "bands",
         "How sure?",
-        lambda context: [panel(BANDS, auto=True)],
+        lambda context: [panel(BANDS)],
         lambda context: [_resampling(context)],
     ),
     Tab("groups", "Groups", _groups, _test_controls),

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 def test_the_ladder_answers_and_draws_each_question(user):
     user.open("/percentiles", example="stanford_1980", resamples=199).tab("Is it real?")
+    user.click("Run")
     assert user.sentence().startswith("Does age matter at all? Yes: survival changes with age")
     questions = user.table("The questions")
     assert [row["Question"] for row in questions] == [
@@ -40,11 +41,11 @@ def test_the_suggested_bandwidth_can_be_taken_up(user):
 def test_groups_and_bands_on_heavily_censored_data(user):
     user.open("/percentiles", example="kidney_transplants", resamples=49).tab("Groups")
     expect(user.page.locator("main")).to_contain_text("To compare groups")
-    user.choose("group", "sex")
+    user.choose("group", "sex").click("Run")
     assert user.sentence().startswith("Do the curves differ by sex?")
     rows = user.table("Log likelihoods, if the groups' curves are")
     assert [row["Parallel"] == "–" for row in rows] == [True, False, False]
 
-    user.tab("How sure?")
+    user.tab("How sure?").click("Run")
     assert "(95% confidence)" in user.sentence()
     assert any(trace["name"] == "Whole curve" for trace in user.traces())
