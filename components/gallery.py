@@ -28,7 +28,7 @@ _QUESTIONS: tuple[tuple[str, str, str, str | None, dict[str, Any]], ...] = (
         "A Cox model that switches at the operation",
         "cox",
         "stanford_1974",
-        {},
+        {"tab": "switch"},
     ),
     (
         "How much does each year of age cost?",
