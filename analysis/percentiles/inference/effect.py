@@ -216,8 +216,8 @@ def _doubts(
             question = QUESTIONS[rung.test].format(**prepared.labels)
             yield (
                 f"How long patients were followed depends on {column} ({p_phrase(p)}). "
-                f"Shuffling assumes that it does not, so the p-value for '{question}' may be too "
-                "small."
+                f"Shuffling assumes that it does not, so the p-values for '{question}' may be "
+                "too small, above all those of single percentiles."
             )
         if outcomes[rung.test].redrawn > settings.resamples / 10:
             yield (

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats, kernel
+from ...arrays import Floats, Ints, kernel
 
 
 @dataclass(frozen=True)
@@ -51,14 +51,11 @@ def global_envelope(observed: Floats, resampled: Floats, level: float) -> Envelo
     )
 
 
-def _standing(depths: Floats) -> Floats:
+def _standing(depths: Floats) -> Ints:
     """Each row's place from the most extreme. Rows that tie share a place."""
-    ordered = np.sort(depths, axis=1)
-    order = np.lexsort(ordered.T[::-1])
-    changes = (ordered[order[1:]] != ordered[order[:-1]]).any(axis=1)
-    places = np.empty(len(order))
-    places[order] = np.concatenate([[0], np.cumsum(changes)])
-    return places
+    # Positive big-endian numbers sort as their bytes do, which is much faster than `lexsort`.
+    ordered = np.sort(depths, axis=1).astype(">f8")
+    return np.unique(ordered.view(f"S{8 * ordered.shape[1]}").ravel(), return_inverse=True)[1]
 
 
 @kernel
