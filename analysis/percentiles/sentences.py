@@ -27,9 +27,7 @@ def duration(time: float, unit: str) -> str:
     if unit in days:
         total = time * days[unit]
         spoken = "years" if total >= 730 else "months" if total >= 61 else "days"
-        spoken = (
-            unit if (unit == "hours" and total < 3) or (unit == "weeks" and total < 183) else spoken
-        )
+        spoken = unit if total < _KEPT_BELOW.get(unit, 0) else spoken
         time, unit = total / days[spoken], spoken
     text = format_number(float(f"{time:.2g}"), 2)
     return f"{text} {unit.removesuffix('s') if text == '1' else unit}".strip()

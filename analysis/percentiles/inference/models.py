@@ -65,8 +65,10 @@ def fit(design: Design, lattice: Lattice, batch: Batch, model: Model) -> Fits:
         if model.form == "smooth":
             weights = node_weights(lattice.nodes, design.h1)
             likelihood += smooth_likelihoods(level, part.event, node, weights, lattice.table)
-            at, z = design.at[groups].ravel(), design.z[part.who]
-            found = smooth_percentiles(y, part.event, z, at, design.h1, *smoothing)
+            # The kernel needs ascending values, which several groups' grids in a row are not.
+            at, back = np.unique(design.at[groups].ravel(), return_inverse=True)
+            z = design.z[part.who]
+            found = smooth_percentiles(y, part.event, z, at, design.h1, *smoothing)[:, back]
         else:
             scores, at_scores = hazard_scores(design, part, model, groups)
             cell = node + len(lattice.nodes) * part.group if model.structure == "parallel" else node

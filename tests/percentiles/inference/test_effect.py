@@ -194,3 +194,15 @@ def test_refusals(refusal, options, words):
 def test_arrays_take_no_option_that_names_a_column():
     with pytest.raises(InputError, match="cannot take 'entry'"):
         effect_tests(*draw("ph"), entry="start")
+
+
+def test_the_pooled_curve_under_each_group_is_the_pooled_smooth_curve():
+    generator = np.random.default_rng(3)
+    z, time = generator.uniform(0, 10, 400), generator.exponential(size=400)
+    event, narrow = np.ones(400), {"h1": 0.5, "percentiles": [50]}
+    found = effect_tests(
+        time, event, z, group=np.arange(400) % 2, test="groups", resamples=19, **narrow
+    )
+    for _, rows in found.envelopes.groupby("group"):
+        pooled = percentile_curves(time, event, z, at=rows["covariate"], **narrow).curves
+        assert rows["expected"].to_numpy() == pytest.approx(pooled["time"].to_numpy())
