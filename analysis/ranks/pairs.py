@@ -124,11 +124,17 @@ INDIVIDUAL = frozenset({"points", "left_out"})
 
 
 def pair_key(settings: PairSettings) -> tuple[object, ...]:
-    return tuple(getattr(settings, name) for name in PairSettings.model_fields)
+    own = (getattr(settings, name) for name in PairSettings.model_fields)
+    return (*own, _allows_negative(settings))
 
 
 def build_pairs(table: Table, settings: PairSettings) -> Pairs:
     return table.memo(("pairs", pair_key(settings)), lambda: _build(table, settings))
+
+
+def _allows_negative(settings: PairSettings) -> bool:
+    """Such an outcome need not be a time."""
+    return settings.censoring == "left" or getattr(settings, "scale", "") == "linear"
 
 
 def _build(table: Table, settings: PairSettings) -> Pairs:
@@ -157,7 +163,7 @@ def _build(table: Table, settings: PairSettings) -> Pairs:
         settings,
         numbers=[] if kind == "text" else [name],
         factors=[name] if kind == "text" else flags,
-        allow_negative=settings.censoring == "left" or getattr(settings, "scale", "") == "linear",
+        allow_negative=_allows_negative(settings),
     )
     column, data, notes = sample.frame[name], sample.data, sample.notes
     levels = tuple(column.cat.categories) if kind == "text" else ()

@@ -213,6 +213,11 @@ def _warnings(pairs: Pairs, estimate: Estimate, interval: Interval) -> list[str]
     warnings = []
     if interval == "normal" and usual_interval(len(pairs)) != "normal":
         warnings.append(f"The large-sample interval is rough with only {len(pairs)} patients.")
+    if pairs.sign > 0 and (negative := int((pairs.y < 0).sum())):
+        warnings.append(
+            f"The time is negative in {count_of(negative, 'row')}, which the linear scale keeps. "
+            "If it is a length of follow-up, correct it or filter it out."
+        )
     if estimate.lower == estimate.upper:
         warnings.append(
             "So many pairs of patients have exactly this slope that the interval has no width. "

@@ -204,3 +204,15 @@ def test_ties_that_leave_the_interval_no_width_are_flagged():
 def test_bad_arrays_are_refused(call, words):
     with pytest.raises(InputError, match=words):
         call()
+
+
+@pytest.mark.parametrize("scales", [("log", "linear"), ("linear", "log")])
+def test_the_rows_in_use_do_not_depend_on_the_scale_tried_before(scales):
+    cells = cohort()
+    cells["days"][1] = -5
+    table = table_from_frame(pd.DataFrame(cells))
+    for scale in scales:
+        result = SLOPE.run(table, SLOPE.settings.parse({**ROLES, "scale": scale}))
+        assert len(result.points) == {"log": 39, "linear": 40}[scale]
+        assert ("negative in 1 row" in " ".join(result.warnings)) == (scale == "linear")
+    assert len(ASSOCIATION.run(table, ASSOCIATION.settings.parse(ROLES)).points) == 39
