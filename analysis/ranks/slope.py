@@ -78,6 +78,7 @@ def run_slope(table: Table, settings: SlopeSettings) -> Result:
             "level": f"{100 * settings.level:g}%",
             "slope": f"{'log₁₀ ' * readout.log}{unit} per {along} of {pairs.name}",
             "step": readout.step,
+            "unit": pairs.time_unit,
         },
         individual=INDIVIDUAL,
     )

@@ -48,7 +48,8 @@ def draw_comparison(result: Result, look: Look) -> go.Figure:
 
 def comparison_sentence(result: Result, look: Look) -> str:
     rows = result.slopes.set_index("method").loc[list(_COMPARED)]
-    unit = "%" if result.settings.to_json()["scale"] == "log" else ""
+    log = result.settings.to_json()["scale"] == "log"
+    unit = "%" if log else f" {result.labels['unit']}".rstrip()
     changes = [
         f"{'+' * (change > 0)}{format_number(change, 2)}{unit} ({_SHORT[name]})"
         for name, change in rows["change"].dropna().items()

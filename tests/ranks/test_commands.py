@@ -216,3 +216,18 @@ def test_the_rows_in_use_do_not_depend_on_the_scale_tried_before(scales):
         assert len(result.points) == {"log": 39, "linear": 40}[scale]
         assert ("negative in 1 row" in " ".join(result.warnings)) == (scale == "linear")
     assert len(ASSOCIATION.run(table, ASSOCIATION.settings.parse(ROLES)).points) == 39
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "step"),
+    [
+        ("wait_days", {}, "day"),
+        ("cigarettes_per_day", {}, "unit"),
+        ("dose (mg/day)", {}, "unit"),
+        ("creatinine_day_7", {}, "unit"),
+        ("dose", {"covariate_unit": "mg/day", "per": 10}, "10 mg/day"),
+    ],
+)
+def test_a_rate_or_a_moment_in_a_name_is_not_its_unit(name, options, step):
+    result = run(SLOPE, cohort(**{name: np.arange(40)}), covariate=name, **options)
+    assert result.sentence.startswith(f"Each {step} of {name} shortens")

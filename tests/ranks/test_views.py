@@ -91,3 +91,9 @@ def test_small_awkward_samples_give_a_chart_or_a_clear_message(seed):
             words = " ".join([drawn["sentence"], *drawn["notes"], *drawn["warnings"]])
         assert words.endswith(".")
         assert not {"nan", "inf", "nan%", "%"} & set(words.split())
+
+
+def test_the_estimators_are_compared_in_the_unit_of_time():
+    frame = pd.DataFrame({"days": [50, 40, 30, 20, 10], "dead": 1, "x": range(5)})
+    values = {"time": "days", "event": "dead", "covariate": "x", "scale": "linear"}
+    assert "−10 days (rank slope)" in shown(views.COMPARISON_VIEW, frame, values)[2]["sentence"]
