@@ -69,6 +69,9 @@ def run_screen(table: Table, settings: ScreenSettings) -> Result:
         outcome = pairs.outcome
         warnings += columns.cautions(whole, [name])
         spoken[name] = pairs.two_groups[1] if pairs.two_groups else name
+        notes += columns.notes_on(whole, [name])
+        if flag:
+            notes.append(f"'{flag}' says which values of '{name}' are censored, and of no other.")
         if pairs.levels:
             notes.append(f"In '{name}', '{pairs.levels[1]}' counts as above '{pairs.levels[0]}'.")
         counted = {"covariate": name, "patients": len(pairs), "events": pairs.events}
@@ -96,7 +99,7 @@ def run_screen(table: Table, settings: ScreenSettings) -> Result:
             "left_out": sample.left_out,
         },
         sentence=_sentence(summary.assign(covariate=list(spoken.values())), outcome),
-        notes=(*notes, *sample.notes),
+        notes=tuple(dict.fromkeys([*notes, *sample.notes])),
         warnings=tuple(dict.fromkeys(warnings)),
         labels={"outcome": outcome},
         individual=frozenset({"left_out"}),

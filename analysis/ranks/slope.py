@@ -201,6 +201,11 @@ def _notes(pairs: Pairs, fits: _Fits, settings: SlopeSettings, interval: Interva
         f"{how[interval]}. Its level is approximate unless censoring runs parallel to the line.",
         "The slope describes an association along a straight line. It does not show a cause.",
     ]
+    if pairs.sign < 0 and fits.others.cox:
+        notes.append(
+            "Under left-censoring the Cox model is fitted to the values reversed, so a positive "
+            "coefficient means higher values."
+        )
     if fits.percentile < 0.5:
         share = fits.percentile if pairs.sign > 0 else 1 - fits.percentile
         notes.append(

@@ -231,3 +231,15 @@ def test_the_rows_in_use_do_not_depend_on_the_scale_tried_before(scales):
 def test_a_rate_or_a_moment_in_a_name_is_not_its_unit(name, options, step):
     result = run(SLOPE, cohort(**{name: np.arange(40)}), covariate=name, **options)
     assert result.sentence.startswith(f"Each {step} of {name} shortens")
+
+
+def test_the_sign_of_a_left_censored_cox_coefficient_is_explained():
+    result = run(SLOPE, cohort(), censoring="left")
+    assert result.slopes["slope"][0] < 0
+    assert result.cox["coef"][0] < 0
+    assert any("a positive coefficient means higher values" in note for note in result.notes)
+
+
+def test_the_screen_names_the_column_that_it_takes_as_censored():
+    result = run(SCREEN, cohort(seen=["yes", "no", "yes", "yes"] * 10), covariate_event="seen")
+    assert "'seen' says which values of 'x' are censored, and of no other." in result.notes
