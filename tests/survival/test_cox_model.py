@@ -1,6 +1,7 @@
 """The `cox` and `cox-checks` analyses against R, with their words and guards."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
@@ -221,3 +222,12 @@ def test_the_settings_of_a_result_reproduce_it(heart, analyse, more):
     again = analyse(heart["data"], **first.settings.to_json())
     for name, table in first.tables.items():
         assert_frame_equal(again.tables[name], table)
+
+
+def test_a_factor_that_separates_the_events_is_not_called_unlinked():
+    row = np.arange(60)
+    frame = pd.DataFrame({"days": row + 1, "dead": row % 2, "arm": row % 2})
+    frame = frame.assign(a=row % 3, b=row % 5)
+    result = cox_model(frame, time="days", event="dead", covariates="arm,a,b")
+    assert (result.hazard_ratios["p_value"][1:] > 0.05).all()
+    assert result.sentence.startswith("A hazard ratio for arm cannot be estimated")

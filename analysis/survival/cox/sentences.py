@@ -31,6 +31,12 @@ def finding(settings: CoxSettings, tables: Tables, labels: Labels) -> str:
     if known.empty:
         return "No hazard ratio can be estimated."
     clear = [row for _, row in known[known["p_value"] < 1 - settings.level].iterrows()]
+    if not clear and len(known) < len(table):
+        blank = list_of(table.loc[table["hazard_ratio"].isna(), "factor"].unique().tolist(), most=4)
+        return (
+            f"A hazard ratio for {blank} cannot be estimated, and may be far from 1. Every other "
+            "interval takes in 1."
+        )
     if not clear and len(known) > 1:
         return "No single factor is clearly linked with the risk: every interval takes in 1."
     if not clear:
