@@ -257,6 +257,7 @@ def _panel_words(chart: _Chart, panel: str, axes: str, first: bool) -> Iterator[
         tests = chart.within("panel_tests", panel)
     if tests["p_value"].notna().any():
         name = f"cause-specific {labels['test']}" if chart.settings.competing else labels["test"]
+        name = f"stratified {name}" if chart.settings.strata else name
         words = f"{name[0].upper()}{name[1:]} {p_phrase(tests['p_value'].iloc[0])}"
         yield corner_note(words, top=chart.scale != "survival", axes=axes)
     if chart.table_rows:

@@ -135,3 +135,8 @@ def test_without_patients_no_view_sends_one(heart, view):
     assert not [trace for trace in card["figure"]["data"] if "hovertext" in trace]
     with_ids = {name for name, table in result.tables.items() if {"id", "line"} & set(table)}
     assert with_ids == result.individual
+
+
+def test_a_stratified_p_value_says_so_on_the_pooled_curves(lung):
+    _, layout = drawn(CURVES, survival_curves(**lung, group="sex", strata="ecog"))
+    assert layout["annotations"][0]["text"].startswith("Stratified log-rank p")
