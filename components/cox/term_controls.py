@@ -34,11 +34,12 @@ def term_controls(context: Context) -> Iterator[Component]:
     for name in model_columns(context, "after", "covariates"):
         if name not in numbers:
             levels = list(labels(context.table, name).cat.categories[:_MOST_LEVELS])
+            chosen = item_of(context.values.get("reference_level"), name)
             yield dmc.Select(
                 id={TERM: "reference_level", "column": name},
                 label=f"Compare {name} with",
                 data=levels,
-                value=next(iter(levels), None),
+                value=chosen if chosen in levels else next(iter(levels), None),
                 allowDeselect=False,
             )
         elif distinct(context.table, name) > 2:

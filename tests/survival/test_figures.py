@@ -3,9 +3,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 from centilia.analysis.errors import InputError
+from centilia.analysis.intake.reader import table_from_frame
 from centilia.analysis.survival.api import cox_checks, cox_model, survival_curves
 from centilia.components.cox import views as cox
+from centilia.components.cox.term_controls import term_controls
 from centilia.components.drawing import Audience, drawing
+from centilia.components.page import Context
 from centilia.components.survival.views import CURVES, TESTS
 
 
@@ -140,3 +143,11 @@ def test_without_patients_no_view_sends_one(heart, view):
 def test_a_stratified_p_value_says_so_on_the_pooled_curves(lung):
     _, layout = drawn(CURVES, survival_curves(**lung, group="sex", strata="ecog"))
     assert layout["annotations"][0]["text"].startswith("Stratified log-rank p")
+
+
+@pytest.mark.parametrize(("items", "reference"), [([], "female"), (["sex=male"], "male")])
+def test_a_rebuilt_control_shows_the_reference_that_the_model_uses(lung, items, reference):
+    values = {"covariates": ["sex"], "reference_level": items}
+    (control,) = term_controls(Context(table_from_frame(lung["data"]), values))
+    assert control.value == reference
+    assert cox_model(**lung, **values).hazard_ratios["contrast"][0].endswith(f"vs {reference}")
