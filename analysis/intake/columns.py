@@ -39,10 +39,13 @@ def match_column(table: Table, name: str) -> list[str]:
     """The columns that `name` could mean, by the strictest comparison that finds any."""
     if name in table.frame.columns:
         return [name]
-    for key in (fold, name_key, lambda text: name_key(text.split(" (")[0])):
+    if name in table.details.get("dropped", ()):
+        return []
+    for key in (fold, name_key):
         if found := [column for column in table.frame.columns if key(column) == key(name)]:
             return found
-    return []
+    # "weight" finds "Weight (kg)", but "Weight (lb)" must not.
+    return [each for each in table.frame.columns if name_key(each.split(" (")[0]) == name_key(name)]
 
 
 def find_column(table: Table, name: str, setting: str | None = None) -> str:

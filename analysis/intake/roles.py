@@ -7,6 +7,7 @@ from ..errors import InputError
 from ..table import Table
 from .columns import match_column
 from .guessing import Roles, guess_roles
+from .names import name_key
 from .sample import has_follow_up
 from .selection import derive, select
 from .settings import TableSettings
@@ -15,6 +16,8 @@ COLUMN_ROLES = ("time", "from", "to", "last_seen", "entry", "event", "id", "cova
 RULES = ("derive", "levels", "reference_level", "where")
 # These mean nothing without the column that they describe.
 _DEPENDENTS = {"event": ("event_value", "blank_event"), "time": ("time_unit",)}
+# Without these an analysis still runs, and gives another answer.
+_EASILY_MISSED = ("last_seen", "entry", "id")
 
 
 def as_list(value: Any) -> list[str]:
@@ -45,8 +48,9 @@ def surviving(roles: Mapping[str, Any], table: Table) -> tuple[Roles, list[str]]
     gone = [
         role
         for role in COLUMN_ROLES
-        if not all(match_column(derived, name) for name in as_list(roles.get(role)))
+        if not all(_is_there(derived, name) for name in as_list(roles.get(role)))
     ]
+    lost += [f"{role}={roles[role]}" for role in gone if role in _EASILY_MISSED]
     return changed(roles, **rules, **dict.fromkeys(gone)), lost
 
 
@@ -59,3 +63,8 @@ def carried_over(roles: Mapping[str, Any], table: Table) -> tuple[Roles, list[st
     if kept.get("time") or kept.get("to"):
         guesses = {role: guesses[role] for role in ("event", "id", "covariate") if role in guesses}
     return {**guesses, **kept}, lost
+
+
+def _is_there(table: Table, name: str) -> bool:
+    """The role of "Survival" does not pass to "Survival (days)", whose unit may be another."""
+    return any(name_key(found) == name_key(name) for found in match_column(table, name))

@@ -213,3 +213,9 @@ def test_a_column_is_found_whatever_its_case_and_spacing(read):
         columns.find_column(table, "Age")
     with pytest.raises(InputError, match="Did you mean 'Follow-up time'"):
         columns.find_column(table, "folowup time")
+
+
+@pytest.mark.parametrize("name", ["Survival (months)", "age (2)"])
+def test_a_name_does_not_find_a_column_with_another_bracket(read, name):
+    with pytest.raises(InputError, match="There is no column"):
+        columns.find_column(read("Survival (days),age\n1,2\n"), name)

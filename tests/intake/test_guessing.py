@@ -86,3 +86,25 @@ def test_a_dropped_id_leaves_numbers_that_keep_a_patients_rows_together(read):
     kept = table.frame.to_csv() + json.dumps(table.details)
     assert "12345" not in kept
     assert "Smith" not in kept
+
+
+@pytest.mark.parametrize("before", ["Survival (months)", "Survival"])
+def test_a_time_in_another_unit_does_not_inherit_the_old_one(read, before):
+    roles = {"time": [before], "time_unit": "months", "event": "dead"}
+    kept, _ = carried_over(roles, read("Survival (days),dead\n100,1\n200,0\n"))
+    assert kept == {"time": ["Survival (days)"], "time_unit": "days", "event": "dead"}
+
+
+def test_losing_the_entry_column_is_reported(read):
+    roles = {"time": ["t"], "event": "dead", "entry": "joined"}
+    kept, lost = carried_over(roles, read("T,dead\n1,1\n2,0\n"))
+    assert (kept, lost) == ({"time": ["t"], "event": "dead"}, ["entry=joined"])
+
+
+def test_no_other_column_stands_in_for_a_dropped_one(read):
+    table, _ = without_columns(
+        read("t,dead,age,age (donor)\n1,1,40,60\n2,0,70,30\n"), ["age"], None
+    )
+    roles = {"time": ["t"], "event": "dead"}
+    kept, lost = carried_over(roles | {"covariate": "age", "where": ["age>50"]}, table)
+    assert (kept, lost) == (roles, ["age>50"])
