@@ -10,7 +10,7 @@ from ..errors import AmbiguityError, InputError
 from ..table import Table
 from ..wording import count_of
 from .cells.dates import typed_date
-from .columns import dates, find_column, kind_of, labels, numbers, odd_cells, quoted
+from .columns import dates, facts_of, find_column, kind_of, labels, numbers, odd_cells, quoted
 from .events import read_events
 from .left_out import Ledger
 from .settings import FollowUpSettings, TimeUnit
@@ -124,6 +124,8 @@ class FollowUp:
             # Text in place of a date, such as "2003?", does not show that there was no event.
             ledger.require(name, column, column.index.isin(odd_cells(self.table, name).index))
             self.notes.append(f"A date in '{name}' means the event, and none means censored.")
+            if words := facts_of(self.table, name).get("missing_as"):
+                self.notes.append(f"So {quoted(words, 'or')} in '{name}' counts as censored.")
             return column.notna(), None
         events = read_events(self.table, name, self.settings.event_value)
         self.notes.append(events.note)

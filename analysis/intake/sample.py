@@ -155,7 +155,11 @@ def _build(table: Table, settings: FollowUpSettings, wanted: _Wanted) -> Sample:
         refuse_overlap(ids, data.entry, data.time)
     causes = found.get("cause", pd.Series("event", found.index, "category"))
     used = [name for _, name in cells]
-    amounts = [name for (_, name), column in cells.items() if column.dtype.kind in "fM"]
+    amounts = [
+        name
+        for (_, name), column in cells.items()
+        if column.dtype.kind in "fM" or "caution" in columns.facts_of(rows, name)
+    ]
     warnings = columns.cautions(rows, amounts)
     if untimed.any() and data.event.all():
         warnings += (

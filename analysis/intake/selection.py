@@ -11,6 +11,7 @@ from ..table import Memo, Table
 from .cells.dates import typed_date
 from .cells.numerals import typed_number
 from .columns import (
+    cautions,
     dates,
     facts_of,
     find_column,
@@ -23,7 +24,7 @@ from .columns import (
 )
 from .derived import Recipe
 from .left_out import Ledger, combine, describe
-from .names import fold, split_list
+from .names import split_list
 from .settings import TableSettings
 
 COMPARISONS = {
@@ -97,6 +98,8 @@ def _derive(table: Table, settings: TableSettings, recipe: list[list[str]]) -> T
             raise InputError(problem, "Give the new column another name.", setting="derive")
         table.frame[new.name], note = new.make(table)
         notes.append(note)
+        if doubts := cautions(table, new.sources):
+            facts[new.name] = {"caution": " ".join(doubts)}
     for setting in ("levels", "reference_level"):
         for text in getattr(settings, setting):
             name, _, value = split_condition(table, text, setting)
@@ -142,9 +145,7 @@ def _meets(table: Table, name: str, sign: str, value: str) -> pd.Series:
         problem = f"'{name}' cannot be compared with '{value}', which is not a number."
         raise InputError(problem, "Give a number, or use = or != for text.", setting="where")
     column = labels(table, name)
-    present = list(column.cat.categories)
-    found = {fold(level) for level in _levels(table, name, value, present, "where")}
-    same = column.isin([level for level in present if fold(level) in found])
+    same = column.isin(_levels(table, name, value, list(column.cat.categories), "where"))
     return compare(same, True) & column.notna()
 
 

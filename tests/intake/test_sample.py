@@ -184,3 +184,19 @@ def test_has_follow_up():
 def test_a_time_that_only_the_dead_have_is_pointed_out(sample):
     assert "far too short" in sample("t,dead\n" + "5,1\n" * 9 + ",0\n", **PLAIN).warnings[0]
     assert not sample("t,dead\n" + "5,1\n" * 9 + ",1\n", **PLAIN).warnings
+
+
+@pytest.mark.parametrize(
+    ("recipe", "taken_as"), [("new=log(age)", "numbers"), ("new=cut(age,50)", "factors")]
+)
+def test_a_new_column_keeps_the_cautions_of_its_source(sample, recipe, taken_as):
+    content = "t,dead,age\n" + "".join(f"5,1,{age}\n" for age in (41, 52, 63, 47, 58, 999))
+    (warning,) = sample(content, {taken_as: ["new"]}, derive=recipe, **PLAIN).warnings
+    assert "'age' is 999 in 1 row" in warning
+
+
+def test_it_is_said_that_an_unknown_date_of_death_counts_as_censored(sample):
+    content = DATES.replace("2,2020-01-01,,", "2,2020-01-01,unknown,")
+    found = sample(content, start="start", to="died", last_seen="seen")
+    assert not found.data.event[1]
+    assert "So 'unknown' in 'died' counts as censored." in found.notes

@@ -87,3 +87,8 @@ def test_the_order_of_levels_and_the_reference(table):
 def test_mistakes(table, settings, message):
     with pytest.raises(InputError, match=message):
         select(table, TableSettings(**settings))
+
+
+@pytest.mark.parametrize(("where", "lines"), [("x=Aa", [3]), ("x!=aa", [2, 3])])
+def test_a_filter_keeps_apart_labels_that_differ_in_case(column, where, lines):
+    assert list(select(column("AA", "Aa", "aa"), TableSettings(where=where)).frame.index) == lines
