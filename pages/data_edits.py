@@ -89,10 +89,10 @@ def add_filter(edit: Edit) -> None:
 def add_column(edit: Edit) -> None:
     function, first = edit.field("function"), edit.field("column")
     if function == "cut":
-        arguments, name = (
-            [first, *split_list(edit.field("cuts").replace(";", ","))],
-            f"{first} group",
-        )
+        # Between semicolons, a comma marks decimals.
+        typed = edit.field("cuts")
+        cuts = [cut.strip() for cut in typed.split(";")] if ";" in typed else split_list(typed)
+        arguments, name = [first, *cuts], f"{first} group"
     elif function.startswith("log"):
         arguments, name = [first], f"{function} {first}"
     else:

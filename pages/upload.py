@@ -28,6 +28,7 @@ EARLIER = " (earlier)"
 
 # An edit moves these, so they are guessed afresh.
 _LINE_SETTINGS = ("header_line", "first_line", "last_line")
+_AFRESH = "Your choices on how to read this file no longer fit it. Check how it was read."
 
 
 def register(app: Dash) -> None:
@@ -62,23 +63,19 @@ def _replace(
 ) -> dict[str, Any]:
     """A new version of a file takes over its roles. The old one stays, under another name."""
     old = workspace.table(earlier.key)
-    read = {k: v for k, v in earlier.read.items() if k not in _LINE_SETTINGS} | dict(asked)
-    try:
-        table = read_table(path, ReadSettings.parse(read), name=earlier.name)
-    except InputError:
-        read = dict(asked)
-        table = read_table(path, ReadSettings.parse(read), name=earlier.name)
-    roles, said = dict(earlier.roles), []
-    lost: list[str] = []
+    inherited = {k: v for k, v in earlier.read.items() if k not in _LINE_SETTINGS} | dict(asked)
+    table, read = _read_version(old, path, earlier.name, inherited, dict(asked))
+    same_study, said, lasting = _is_same_study(old, table), [], False
     dropped = [name for name in old.details.get("dropped", ()) if name in table.frame]
     if dropped:
         with suppress(InputError):  # The edit may have taken away what they are made from.
             table = with_fixed_columns(table, old.details.get("fixed", ()))
         table, _ = without_columns(table, dropped, old.details.get("numbered"))
         said.append(f"Dropped again: {list_of(dropped)}.")
-    if _is_same_study(old, table):
-        roles, lost = carried_over(roles, table)
-        said.insert(0, "Your choices for this file are kept.")
+    if same_study:
+        roles, lost = carried_over(earlier.roles, table)
+        said.insert(0, "Your choices for this file are kept." if read == inherited else _AFRESH)
+        lasting = bool(lost) or read != inherited
         said += [f"These no longer apply: {list_of(lost)}."] if lost else []
     else:
         roles = guess_roles(table)
@@ -87,8 +84,21 @@ def _replace(
         workspace.remove(new.key)
         return {"key": earlier.key, "said": "The file has not changed since you last gave it."}
     workspace.update(earlier.key, name=earlier.name + EARLIER)
-    return {"key": new.key, "said": " ".join(said), "lasting": bool(lost)}
+    return {"key": new.key, "said": " ".join(said), "lasting": lasting}
+
+
+def _read_version(
+    old: Table, path: Path, name: str, inherited: dict[str, Any], asked: dict[str, Any]
+) -> tuple[Table, dict[str, Any]]:
+    """The table and its read settings. One study's codes and date order say nothing of another."""
+    if inherited != asked:
+        with suppress(InputError):
+            table = read_table(path, ReadSettings.parse(inherited), name=name)
+            if _is_same_study(old, table):
+                return table, inherited
+    return read_table(path, ReadSettings.parse(asked), name=name), asked
 
 
 def _is_same_study(old: Table, new: Table) -> bool:
-    return 2 * len(old.frame.columns.intersection(new.frame.columns)) >= len(old.frame.columns)
+    names = {*old.frame, *old.details.get("dropped", ())}
+    return 2 * len(names.intersection(new.frame)) >= len(names)

@@ -11,6 +11,7 @@ import pandas as pd
 from ..errors import InputError
 from ..table import Table
 from ..wording import count_of
+from .cells.numerals import typed_number
 from .columns import dates, find_column, numbers
 from .names import join_list, number_label, split_list
 from .units import DAYS
@@ -82,7 +83,7 @@ class Recipe:
 
 def _cut(values: pd.Series, typed: Sequence[str]) -> pd.Series:
     """A value that equals a cut-off goes in the group above it."""
-    cuts = np.unique(pd.to_numeric(pd.Series(typed), errors="coerce").to_numpy(np.float64))
+    cuts = np.unique(np.array([typed_number(text) for text in typed], dtype=np.float64))
     if not np.isfinite(cuts).all():
         problem = f"The cut-offs {', '.join(typed)} are not all numbers."
         raise InputError(problem, "Write them as in 40, 60.", setting="derive")
