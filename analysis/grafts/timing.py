@@ -8,9 +8,10 @@ import pandas as pd
 from ..arrays import Bools, Floats
 from ..errors import InputError
 from ..intake.cells.numerals import typed_number
-from ..intake.columns import dates, find_column, kind_of, numbers
+from ..intake.columns import dates, find_column, kind_of, numbers, quoted
 from ..intake.settings import TimeUnit
 from ..intake.units import DAYS, guess_unit
+from ..table import Table
 from .register import Register, Source
 from .settings import ResultSettings
 from .units import ask_time_unit, time_in_name
@@ -69,14 +70,13 @@ def time_results(
         for when in timed.values()
         if isinstance(when, str) and _is_date(register, when, settings)
     ]
-    unit, notes = settings.time_unit, []
-    if isinstance(when := next(iter(timed.values())), str) and not dated and unit is None:
-        unit = guess_unit(when)
-        if unit is None and not numbers(table, when, "time").max() > _ONLY_DAYS:
-            raise ask_time_unit(when)
-        unit = unit or "days"
-        notes.append(f"'{when}' is read as {unit} since the transplant.")
-    clock = _set_clock(register, settings, dated, unit)
+    counted = [when for when in timed.values() if isinstance(when, str) and when not in dated]
+    units, notes = _time_units(table, counted, settings.time_unit), []
+    for unit in dict.fromkeys(units.values()) if settings.time_unit is None else ():
+        names = [name for name in units if units[name] == unit]
+        verb = "is" if len(names) == 1 else "are"
+        notes.append(f"{quoted(names)} {verb} read as {unit} since the transplant.")
+    clock = _set_clock(register, settings, dated, next(iter(units.values()), settings.time_unit))
     days = {}
     for name, when in timed.items():
         if not isinstance(when, str):
@@ -84,10 +84,22 @@ def time_results(
         elif when in dated:
             days[name] = clock.since_origin(register.results, when, "to")
         else:
-            days[name] = numbers(table, when, "time").to_numpy() * DAYS[unit or "days"]
+            days[name] = numbers(table, when, "time").to_numpy() * DAYS[units[when]]
     if fixed := [f"{when:.0f}" for when in timed.values() if not isinstance(when, str)]:
         notes.append(f"The visits are taken to be on days {', '.join(fixed)}.")
     return clock, days, tuple(notes)
+
+
+def _time_units(table: Table, names: list[str], stated: TimeUnit | None) -> dict[str, TimeUnit]:
+    """For each column: the stated unit, or that in its name, or that of the column before."""
+    units: dict[str, TimeUnit] = {}
+    unit = stated
+    for name in names:
+        unit = stated or guess_unit(name) or unit
+        if unit is None and not numbers(table, name, "time").max() > _ONLY_DAYS:
+            raise ask_time_unit(name)
+        units[name] = unit = unit or "days"
+    return units
 
 
 def _timed_columns(register: Register, settings: ResultSettings) -> dict[str, str | float]:

@@ -172,6 +172,16 @@ def test_visits_with_typed_times_or_their_own_dates():
         classify_grafts(wide, **settings)
 
 
+@pytest.mark.parametrize("first", ["0", "days_1", "on_1"])
+def test_each_column_of_visit_times_keeps_the_unit_in_its_name(first):
+    wide = pd.DataFrame({"id": ["A"], "cr_0d": 100, "later": 110, "days_1": 0, "months_2": 12})
+    wide["tx"] = wide["on_1"] = pd.Timestamp("2020-01-15")
+    settings = {"id": "id", "visits": "cr_0d,later", "from_": "tx"}
+    result = classify_grafts(wide, **settings, visit_times=[first, "months_2"])
+    assert result.results["day"].tolist() == [0, 365.25]
+    assert "'months_2' is read as months since the transplant." in result.notes
+
+
 def test_columns_are_guessed_among_decoys(labs):
     export = pd.DataFrame(
         {
