@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..intake.columns import labels, quoted
 from ..intake.names import name_key
 from ..result import Result
+from ..survival.kaplan_meier import normal_quantile
 from ..table import Table
 from ..wording import count_of, format_number
 from .cohort import Cohort, read_cohort
@@ -21,8 +22,6 @@ from .verdicts import class_names, classified
 RULE = "The rule"
 FOUR_CLASSES = ("stable_good", "stable_poor", "pgd", "agl")
 TWO_CLASSES = ("pgd", "other")
-
-_NORMAL_975 = 1.959963984540054
 
 
 class Kappa(NamedTuple):
@@ -49,7 +48,7 @@ def cohen_kappa(counts: ArrayLike) -> Kappa:
     kappa = (observed - chance) / (1 - chance)
     influence = np.eye(len(table)) - (columns[:, None] + rows) * (1 - kappa)
     variance = (shares * influence**2).sum() - (kappa - chance * (1 - kappa)) ** 2
-    reach = _NORMAL_975 * float(np.sqrt(max(variance, 0) / total)) / (1 - chance)
+    reach = normal_quantile(0.95) * float(np.sqrt(max(variance, 0) / total)) / (1 - chance)
     return Kappa(observed, kappa, max(kappa - reach, -1.0), min(kappa + reach, 1.0))
 
 

@@ -15,6 +15,7 @@ Unit = Literal["umol/l", "mg/dl"]
 
 UNIT_NAMES: dict[Unit, str] = {"umol/l": "µmol/L", "mg/dl": "mg/dL"}
 MICROMOLES: dict[Unit, float] = {"umol/l": 1.0, "mg/dl": 88.4}
+TIME_UNIT_NAMES: dict[str, str] = {unit: unit.capitalize() for unit in DAYS if unit != "hours"}
 # In µmol/L. Beyond these a result is a slip, a code, or in the other unit.
 LOWEST, HIGHEST = 10.0, 4000.0
 
@@ -68,7 +69,7 @@ def ask_time_unit(name: str) -> AmbiguityError:
         f"The unit of time in '{name}' is not known.",
         "Choose it.",
         setting="time_unit",
-        choices={unit: unit.capitalize() for unit in DAYS if unit != "hours"},
+        choices=TIME_UNIT_NAMES,
     )
 
 

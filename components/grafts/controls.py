@@ -5,9 +5,8 @@ from collections.abc import Collection
 from dash.development.base_component import Component
 
 from ...analysis.grafts.settings import Rule
-from ...analysis.grafts.units import UNIT_NAMES
+from ...analysis.grafts.units import TIME_UNIT_NAMES, UNIT_NAMES
 from ...analysis.intake.columns import column_names
-from ...analysis.intake.units import DAYS
 from ...analysis.table import Table
 from ..controls import choice, choices, column, columns, folded, number, slider, text, toggle
 from ..intake.uploader import uploader
@@ -60,7 +59,6 @@ def column_controls(context: Context, patients: Table | None) -> Component:
     when = ("number", "date")
     layouts = {"rows": "A row", "visits": "A column"}
     levels: dict[str, str] = dict(UNIT_NAMES.items())
-    units: dict[str, str] = {unit: unit.capitalize() for unit in DAYS if unit != "hours"}
     if context.values.get("layout") == "visits":
         results = [
             columns(context, "visits", "Creatinine at each visit", kinds=("number",)),
@@ -83,7 +81,13 @@ def column_controls(context: Context, patients: Table | None) -> Component:
         column(context, "id", "Graft id"),
         *results,
         choice(context, "unit", "Unit of creatinine", levels, placeholder="Detect it"),
-        choice(context, "time_unit", "Unit of time", units, placeholder="From the column's name"),
+        choice(
+            context,
+            "time_unit",
+            "Unit of time",
+            TIME_UNIT_NAMES,
+            placeholder="From the column's name",
+        ),
         _either(context, patients, "from", "Transplant date", "Needed with dates.", ("date",)),
         _either(context, patients, "loss", "Graft loss", "Later results are left out.", when),
         _either(context, patients, "lost", "Was it lost?", "If all grafts have a time above."),

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,7 +7,7 @@ from plotly.io.json import to_json_plotly
 
 from centilia.analysis.examples.grafts import simulate_unit
 from centilia.analysis.grafts.api import classify_grafts, graft_agreement, graft_onset
-from centilia.components.drawing import Audience, drawing
+from centilia.components.drawing import Audience, drawing, for_browser
 from centilia.components.grafts import views
 from centilia.components.grafts.browsing import Browse, listed
 from centilia.service.serial import pack_result, unpack_result
@@ -102,3 +104,25 @@ def test_the_examples_known_classes_are_mostly_found_and_the_options_help():
         return result.agreement["agreement"][0]
 
     assert 0.85 < agreement() < agreement(resist_spikes=True, allow_plateau=True)
+
+
+@pytest.mark.parametrize("view", views.VIEWS, ids=lambda view: view.name)
+def test_markup_in_ids_names_and_comments_is_shown_as_written(view, labs, columns):
+    labs["id"] = "<i>" + labs["id"]
+    patients = pd.DataFrame(
+        {"id": labs["id"].unique(), "<i>arm": ["<i>a", "<i>a", "<i>b"], "<i>who": "PGD"}
+    )
+    if view is views.REVIEWERS:
+        result = graft_agreement(labs, patients, **columns, reviewers="<i>who")
+    elif view is views.ONSET_CURVE:
+        result = graft_onset(labs, patients, **columns, onset_group="<i>arm")
+    else:
+        result = classify_grafts(labs, patients, **columns, overrule="<i>A,pgd,300,<i>Biopsy")
+    drawn = for_browser(drawing(view, result, view.look(), Audience()))
+    figure = json.loads(to_json_plotly(drawn["figure"]))
+    for trace in figure["data"]:
+        trace.pop("customdata", None)  # It is what a click picks, and is never drawn.
+    assert "<i>" not in str(figure) + drawn["tables"]
+    if view is not views.ONE_GRAFT:
+        assert "&lt;i&gt;" in str(figure)
+        assert "&lt;i&gt;" in drawn["tables"]
