@@ -43,18 +43,21 @@ def find_suspects(visits: pd.DataFrame, units: Mapping[str, str]) -> pd.DataFram
 def decided(suspects: pd.DataFrame, default: str, exceptions: Sequence[str]) -> pd.DataFrame:
     """The suspects with an `action` each. What cannot be converted is dropped."""
     chosen = dict(exception.rsplit(":", 1) for exception in exceptions)
-    keys = suspects["line"].astype(str) + ":" + suspects["measure"]
-    action = keys.map(lambda key: chosen.get(key, default)).astype(object)
+    action = _keys(suspects).map(lambda key: chosen.get(key, default)).astype(object)
     return suspects.assign(
         action=action.mask((action == "convert") & suspects["converted"].isna(), "drop")
     )
 
 
-def changes_made(suspects: pd.DataFrame) -> list[str]:
-    return [
+def changes_made(suspects: pd.DataFrame, exceptions: Sequence[str]) -> list[str]:
+    notes = [
         *_counted(suspects, "drop", "left out"),
         *_counted(suspects, "convert", "converted from another unit"),
     ]
+    if idle := {exception.rsplit(":", 1)[0] for exception in exceptions} - set(_keys(suspects)):
+        count = count_of(len(idle), "decision is", "decisions are")
+        notes.append(f"{count} not applied, as only suspect values can be decided on.")
+    return notes
 
 
 def kept_in(suspects: pd.DataFrame, measure: str | None = None) -> pd.DataFrame:
@@ -68,6 +71,10 @@ def kept_in(suspects: pd.DataFrame, measure: str | None = None) -> pd.DataFrame:
 def doubts(suspects: pd.DataFrame, measure: str | None = None) -> list[str]:
     ending = "used as recorded. The list of suspect values gives the reasons"
     return _counted(kept_in(suspects, measure), "keep", ending)
+
+
+def _keys(suspects: pd.DataFrame) -> pd.Series:
+    return suspects["line"].astype(str) + ":" + suspects["measure"]
 
 
 def _counted(suspects: pd.DataFrame, action: str, ending: str) -> list[str]:

@@ -100,6 +100,8 @@ def _read(table: Table, settings: VisitSettings) -> Visits:
         raise InputError("No measurement is chosen.", remedy, setting="height")
     stated = {}
     for name, own in columns.items():
+        if len(own) == 2 and name in _TWO_PARTS:
+            _check_larger_part(chosen, settings, own[0], name)
         frame[name], unit = _amounts(chosen, own, name)
         if unit := unit or _unit_given(chosen, settings, own[0], name):
             stated[name] = unit
@@ -133,6 +135,8 @@ def _read(table: Table, settings: VisitSettings) -> Visits:
         notes.append(f"Judging by the values, the file gives {list_of(guessed)}.")
     if settings.gestation and "age" in frame:
         notes += _correct_ages(frame, chosen, settings.gestation, settings.correct_until)
+    if settings.suspect != "keep" and "age" not in frame:
+        notes.append("With no age, no value is checked for being suspect.")
     suspects = decided(find_suspects(frame, units), settings.suspect, settings.decide)
     for name, rows in suspects[suspects["action"] != "keep"].groupby("measure"):
         converted = rows["converted"].where(rows["action"] == "convert")
@@ -144,7 +148,7 @@ def _read(table: Table, settings: VisitSettings) -> Visits:
         frame=frame,
         units={**units, "bmi": "kg/m²"},
         suspects=suspects,
-        notes=(*notes, *changes_made(suspects)),
+        notes=(*notes, *changes_made(suspects, settings.decide)),
         warnings=(*visits.warnings, *heavy),
     )
 
@@ -233,6 +237,17 @@ def _amounts(table: Table, columns: list[str], name: str) -> tuple[pd.Series, st
             if parts[1].notna().any() and parts[0].count() >= 0.8 * (cells != "").sum():
                 return large * parts[0] + small * parts[1].fillna(0), unit
     return numbers(table, columns[0], name), None
+
+
+def _check_larger_part(table: Table, settings: VisitSettings, column: str, name: str) -> None:
+    unit = getattr(settings, f"{name}_unit") or stated_unit(table, column)
+    if unit in UNITS[name] and unit != _TWO_PARTS[name][0]:
+        raise InputError(
+            f"'{column}' is in {UNIT_NAMES[unit]}, but two columns are read only as years and "
+            "months, feet and inches, or pounds and ounces.",
+            "Choose one column, or check the unit.",
+            setting=name,
+        )
 
 
 def _unit_given(table: Table, settings: VisitSettings, column: str, name: str) -> str | None:

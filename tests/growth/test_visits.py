@@ -178,3 +178,20 @@ def test_the_user_decides_on_each_suspect_value():
 def test_a_fall_in_height_is_laid_on_the_visit_that_is_out_of_line(heights, line):
     suspects = read({"id": 1, "age_years": [5, 6, 7, 8], "height_cm": heights}).suspects
     assert suspects[["line", "problem"]].to_numpy().tolist() == [[line, "shrinks"]]
+
+
+def test_a_decision_that_changes_nothing_is_told():
+    cells = {"age_years": 8, "height_cm": [128, 126, 215]}
+    visits = read(cells, decide="2:height:drop,4:height:drop")
+    assert visits.frame["height"].count() == 2
+    assert "1 decision is not applied, as only suspect values can be decided on." in visits.notes
+    ageless = read({"height_cm": [128, 126], "weight_kg": 26}, suspect="drop")
+    assert "With no age, no value is checked for being suspect." in ageless.notes
+
+
+def test_two_columns_in_other_units_are_not_read_as_years_and_months():
+    cells = {"age_weeks": [10, 14], "w": [10, 14], "extra": [3, 5], "head_cm": [39.5, 41]}
+    with pytest.raises(InputError, match="'age_weeks' is in weeks"):
+        read(cells, age="age_weeks,extra")
+    with pytest.raises(InputError, match="'w' is in weeks"):
+        read(cells, age="w,extra", age_unit="weeks")
