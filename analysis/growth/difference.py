@@ -8,6 +8,7 @@ import pandas as pd
 from ..arrays import Floats, Ints
 from ..errors import AmbiguityError, InputError
 from ..intake.columns import labels, match_label, quoted
+from ..intake.names import join_list
 from ..intake.selection import select
 from ..resampling import resampling_p_value
 from ..result import Result
@@ -90,7 +91,7 @@ def _by_group(study: Study, settings: DifferenceSettings) -> tuple[Panels, list[
         problem = f"Two groups are needed, and '{column}' holds {quoted(present) or 'none'}."
         if 2 < len(present) <= 5 and not settings.groups:
             pairs = [(a, b) for i, a in enumerate(present) for b in present[i + 1 :]]
-            choices = {f'"{a}","{b}"': f"{a} against {b}" for a, b in pairs}
+            choices = {join_list([a, b]): f"{a} against {b}" for a, b in pairs}
             raise AmbiguityError(problem, "Choose two.", setting="groups", choices=choices)
         raise InputError(problem, "Choose two, or another column.", setting="groups")
     study.leave_out(group.index[~group.isin(names)], f"'{column}' is neither of the two groups")

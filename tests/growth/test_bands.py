@@ -95,3 +95,12 @@ def test_groups_that_cannot_be_compared_are_explained(boys):
         growth_difference(children.assign(old=children["age_years"] > 9), **HEIGHT, group="old")
     with pytest.raises(InputError, match="Two groups are needed"):
         growth_difference(children.assign(arm=list("abc") * 100), **HEIGHT, group="arm")
+
+
+def test_an_offered_pair_of_groups_can_be_chosen(boys):
+    children = boys(150).assign(tape=['12" tape', "board, wall", "rod"] * 50)
+    with pytest.raises(InputError) as asked:
+        growth_difference(children, **HEIGHT, group="tape")
+    pair = next(iter(asked.value.choices))
+    result = growth_difference(children, **HEIGHT, **QUICK, group="tape", groups=pair)
+    assert result.settings.groups == ('12" tape', "board, wall")
