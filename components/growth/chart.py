@@ -185,6 +185,8 @@ def _visits(panel: Panel, result: Result, scores: pd.DataFrame, colour: str, spa
     rows = scores.iloc[drawn_rows(len(scores))]
     names = rows["id"].where(rows["id"].notna(), rows["line"].astype(str))
     hover = np.where(rows["id"].notna(), "", "line ") + names.map(plain)
+    # Where children have ids, a line could be taken for another child's id.
+    picked = rows["id"].where(rows["id"].notna(), "") if result.settings.to_json()["id"] else names
     opacity = float(np.clip(9 / np.sqrt(len(rows)), 0.1, 0.6))
     trace = {
         "type": "scattergl" if len(rows) > _MANY_POINTS else "scatter",
@@ -193,7 +195,7 @@ def _visits(panel: Panel, result: Result, scores: pd.DataFrame, colour: str, spa
         "name": "Visits",
         "marker": {"color": tint(MUTED, opacity), "size": 5},
         "hovertext": hover.to_numpy(dtype=str),
-        "customdata": names.to_numpy(dtype=str),
+        "customdata": picked.to_numpy(dtype=str),
         "hovertemplate": "%{hovertext}<br>%{y:.4~r} at %{x:.3~r}<extra></extra>",
     }
     panel.add(patients(trace, pick="child"))

@@ -130,8 +130,7 @@ class Panel:
         for (percentile, end), height in zip(ends.iterrows(), heights, strict=True):
             words = f"<b>{ordinal(50)}</b>" if percentile == 50 else ordinal(percentile)
             leader = {"showarrow": True, "arrowhead": 0, "arrowwidth": 1, "arrowcolor": colour}
-            # As text, because the browser takes a number in `ay` for pixels and scales it.
-            place = {"ax": 12, "ay": str(height), "ayref": f"y{self.suffix}"}
+            place = {"ax": 12, "ay": float(height), "ayref": f"y{self.suffix}"}
             self.label(
                 end["x"], end[y], words, colour, xanchor="left", borderpad=0, **leader, **place
             )

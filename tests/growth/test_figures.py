@@ -1,11 +1,15 @@
+import json
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
+from plotly.io.json import to_json_plotly
 
 from centilia.analysis.growth.api import growth_chart
 from centilia.analysis.intake.reader import table_from_frame
-from centilia.components.drawing import Audience, drawing
-from centilia.components.growth.views import CHART, FIT, VIEWS
+from centilia.components.drawing import Audience, drawing, for_browser
+from centilia.components.growth.views import BANDED, CHART, FIT, GROUPS, VIEWS
 
 HEIGHT = {"age": "age_years", "height": "height_cm", "sex": "sex"}
 
@@ -21,7 +25,7 @@ def test_curves_are_labelled_apart_and_in_order_over_the_reference(boys):
     ends = [note for note in layout.annotations if note.showarrow]
     assert [note.text for note in ends[:4]] == ["3rd", "10th", "25th", "<b>50th</b>"]
     assert ends[0].y == traces["3rd percentile"].y[-1]
-    assert np.diff([float(note.ay) for note in ends]).min() > 0.04 * np.ptp(layout.yaxis.range)
+    assert np.diff([note.ay for note in ends]).min() > 0.04 * np.ptp(layout.yaxis.range)
     assert "CDC 25th" not in traces
     assert "CDC 25th" in chart(boys(300), {"all_curves": True}, reference="cdc")[0]
 
@@ -70,3 +74,36 @@ def test_awkward_cohorts_are_drawn_and_ids_stay_in_the_hover_text(boys, view, aw
     assert np.isfinite(drawn["figure"]["layout"]["yaxis"]["range"]).all()
     assert "child #" not in str(drawn)
     assert view.analysis.methods(result)
+
+
+@pytest.mark.parametrize(
+    ("view", "axes"),
+    [(view, HEIGHT) for view in VIEWS]
+    + [(view, {"x": "<i>across", "y": "<i>up"}) for view in (CHART, BANDED, GROUPS, FIT)],
+    ids=lambda each: getattr(each, "name", None),
+)
+def test_markup_in_ids_names_and_codes_is_shown_as_written(boys, view, axes):
+    visits = boys(160, 4, 12).assign(sex=["<i>1", "<i>2"] * 80)
+    visits["child"] = "<i>" + visits.index.astype(str)
+    visits["<i>arm"] = ["<i>a"] * 80 + ["<i>b"] * 80
+    visits[["<i>across", "<i>up"]] = visits[["age_years", "height_cm"]]
+    own = {"chart": "<i>own", "measure": "height", "age_years": [4, 12], "L": 1, "S": 0.04}
+    linked = {"reference": table_from_frame(pd.DataFrame({**own, "M": [102, 149]}))}
+    values = {**axes, "id": "child", "group": "<i>arm", "reference": "own", "resamples": 39}
+    table = replace(table_from_frame(visits), linked=linked)
+    result = view.analysis.run(table, view.analysis.settings.pick(values))
+    drawn = for_browser(drawing(view, result, view.look(), Audience()))
+    figure = json.loads(to_json_plotly(drawn["figure"]))
+    del figure["layout"]["uirevision"]
+    for trace in figure["data"]:
+        trace.pop("customdata", None)  # It is what a click picks, and is never drawn.
+    assert "<i>" not in str(figure) + drawn["tables"]
+    assert "&lt;i&gt;" in str(figure)
+
+
+def test_a_click_on_a_visit_with_no_id_does_not_pick_the_child_whose_id_is_its_line(boys):
+    children = boys(40).assign(child=[None, *range(1, 40)])
+    visits = chart(children, id="child")[0]["Visits"]
+    assert (visits.hovertext[0], visits.customdata[0]) == ("line 2", "")
+    assert visits.customdata[2] == "2"
+    assert chart(children)[0]["Visits"].customdata[0] == "2"
