@@ -58,13 +58,11 @@ def find_reference(table: Table, settings: ScoreSettings) -> Reference | None:
     return file.memo(("reference", asked), lambda: read_reference(file, *asked))
 
 
-def reference_rows(
-    measure: str, tables: Mapping[str, PercentileTable], other_unit: str = ""
-) -> pd.DataFrame:
+def reference_rows(measure: str, tables: Mapping[str, PercentileTable]) -> pd.DataFrame:
     """Fitted charts by sex, as `read_reference` reads them. A blank row marks a gap."""
     chart = MEASURES[measure]
-    x_unit = {"age": "years", "height": "cm"}.get(chart.x, other_unit)
-    unit = {"weight": "kg", "bmi": "kg/m2", "y": other_unit}.get(chart.y, "cm")
+    x_unit = {"age": "years", "height": "cm"}.get(chart.x, "")
+    unit = {"weight": "kg", "bmi": "kg/m2", "y": ""}.get(chart.y, "cm")
     parts = []
     for sex, table in tables.items():
         head = {"format": FORMAT, "measure": measure, "sex": sex, "x_unit": x_unit, "unit": unit}

@@ -252,7 +252,7 @@ def _measured(table: Table, settings: ChartSettings) -> tuple[Visits, str, tuple
 
 
 def _by_axes(table: Table, settings: ChartSettings) -> tuple[Visits, str, tuple[Scale, Scale]]:
-    """Read what is plainly an age and a measurement as such, and any other columns as they are"""
+    """Read what is plainly an age and a measurement as such, and other columns as they are."""
     if not (settings.x and settings.y):
         missing = "y" if settings.x else "x"
         raise InputError("A chart needs two axes.", f"Choose {missing} too.", setting=missing)
