@@ -1,11 +1,13 @@
 """A view of a result as plain JSON, which the page and the exported report draw alike."""
 
 import hashlib
+from base64 import b64encode
 from collections.abc import Collection, Mapping, MutableMapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from plotly.io.json import to_json_plotly
 
 from ..analysis.result import Result
@@ -49,7 +51,9 @@ def for_browser(drawn: Mapping[str, Any]) -> dict[str, Any]:
 def figure_json(view: View, result: Result, look: Look, audience: Audience) -> Any:
     if view.draw is None:
         return None
-    figure = view.draw(result, look).to_dict()
+    drawn = view.draw(result, look)
+    # `to_dict` would copy all of it and probe every value, for a third of a slider step's time.
+    figure = _packed({"data": drawn._data, "layout": drawn._layout})
     traces = [trace for trace in figure["data"] if audience.patients or not _of_patients(trace)]
     if not audience.ids:
         traces = [_without_ids(trace) if _of_patients(trace) else trace for trace in traces]
@@ -70,6 +74,19 @@ def share_traces(
             if name not in held:
                 fresh[name] = trace
     return fresh
+
+
+def _packed(value: Any) -> Any:
+    """A copy with each array of floats in Plotly's binary form, which is short and quick."""
+    if isinstance(value, dict):
+        return {key: item if key == "range" else _packed(item) for key, item in value.items()}
+    if isinstance(value, list | tuple) and value and isinstance(value[0], dict):
+        return [_packed(item) for item in value]
+    if isinstance(value, np.ndarray | pd.Series | pd.Index):
+        value = np.asarray(value)
+        if value.dtype.kind == "f" and value.ndim == 1 and len(value):
+            return {"dtype": "f8", "bdata": b64encode(value.astype("<f8").tobytes()).decode()}
+    return value
 
 
 def _of_patients(trace: Mapping[str, Any]) -> bool:
