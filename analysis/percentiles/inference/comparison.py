@@ -4,7 +4,7 @@ The overall statistic is the difference of the two likelihoods. For each percent
 difference of the two curves, which is set among its resamples along the whole covariate.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -81,6 +81,7 @@ def compare(
         scheme=comparison.scheme,
         richer=[comparison.richer.form, comparison.richer.structure],
         null=[comparison.null.form, comparison.null.structure],
+        **vars(lattice),
         **_source(design, comparison, null),
     )
     size = design.chunk_size
@@ -112,7 +113,7 @@ def compare(
 
 def under_null(payload: Payload, generator: np.random.Generator, count: int) -> Draws:
     design = Design.of(payload)
-    lattice = Lattice.of(design)
+    lattice = Lattice(*(payload[field.name] for field in fields(Lattice)))
 
     def attempt(wanted: int) -> tuple[Bools, Draws]:
         if payload["scheme"] == "model":

@@ -35,7 +35,8 @@ def global_envelope(observed: Floats, resampled: Floats, level: float) -> Envelo
     curves = np.concatenate([observed[None], resampled])
     curves[:, np.isnan(observed)] = np.nan
     count, family, points = curves.shape
-    depths = _depths(curves.reshape(count, -1)).reshape(count * family, points)
+    by_point = np.ascontiguousarray(curves.reshape(count, -1).T)
+    depths = _depths(by_point, np.argsort(by_point, axis=1)).T.reshape(count * family, points)
     standing = _standing(depths).reshape(count, family)
 
     as_extreme = [np.searchsorted(np.sort(each), each, side="right") for each in standing.T]
@@ -54,16 +55,16 @@ def global_envelope(observed: Floats, resampled: Floats, level: float) -> Envelo
 def _standing(depths: Floats) -> Ints:
     """Each row's place from the most extreme. Rows that tie share a place."""
     # Positive big-endian numbers sort as their bytes do, which is much faster than `lexsort`.
-    ordered = np.sort(depths, axis=1).astype(">f8")
+    ordered = np.sort(depths, axis=1).astype(">f8", order="C")
     return np.unique(ordered.view(f"S{8 * ordered.shape[1]}").ravel(), return_inverse=True)[1]
 
 
 @kernel
-def _depths(values: Floats) -> Floats:
+def _depths(values: Floats, orders: Ints) -> Floats:
+    """By point and then by curve. `orders` sorts each point's values, with NaN last."""
     depths = np.ones(values.shape)
-    for point in range(values.shape[1]):
-        column = values[:, point].copy()
-        order = np.argsort(column)
+    for point in range(len(values)):
+        column, order = values[point], orders[point]
         known = int(np.count_nonzero(~np.isnan(column)))
         first = 0
         while first < known:
@@ -71,6 +72,6 @@ def _depths(values: Floats) -> Floats:
             while last < known and column[order[last]] == column[order[first]]:
                 last += 1
             for place in range(first, last):
-                depths[order[place], point] = min(last, known - first) / known
+                depths[point, order[place]] = min(last, known - first) / known
             first = last
     return depths
