@@ -16,7 +16,7 @@ from ..analysis.intake import ceilings
 from ..analysis.intake.guessing import guess_roles
 from ..analysis.intake.identifying import with_fixed_columns, without_columns
 from ..analysis.intake.reader import read_table
-from ..analysis.intake.roles import carried_over
+from ..analysis.intake.roles import carried_over, changed, new_event_values
 from ..analysis.intake.settings import ReadSettings
 from ..analysis.table import Table
 from ..analysis.wording import list_of
@@ -74,6 +74,9 @@ def _replace(
         said.append(f"Dropped again: {list_of(dropped)}.")
     if same_study:
         roles, lost = carried_over(earlier.roles, table)
+        if unseen := new_event_values(roles, old, table):
+            lost.append(f"which value means the event, as there is now also {list_of(unseen)}")
+            roles = changed(roles, event_value=None)
         said.insert(0, "Your choices for this file are kept." if read == inherited else _AFRESH)
         lasting = bool(lost) or read != inherited
         said += [f"These no longer apply: {list_of(lost)}."] if lost else []

@@ -5,9 +5,9 @@ from typing import Any
 
 from ..errors import InputError
 from ..table import Table
-from .columns import match_column
+from .columns import labels, match_column
 from .guessing import Roles, guess_roles
-from .names import name_key
+from .names import fold, name_key
 from .sample import has_follow_up
 from .selection import derive, select
 from .settings import TableSettings
@@ -63,6 +63,18 @@ def carried_over(roles: Mapping[str, Any], table: Table) -> tuple[Roles, list[st
     if kept.get("time") or kept.get("to"):
         guesses = {role: guesses[role] for role in ("event", "id", "covariate") if role in guesses}
     return {**guesses, **kept}, lost
+
+
+def new_event_values(roles: Mapping[str, Any], old: Table, new: Table) -> list[str]:
+    """Values that the user never saw when choosing which mean the event.
+
+    They would pass for censored, so a column recoded from 0/1 to 1/2 would be read backwards.
+    """
+    name = roles.get("event")
+    if not (name and roles.get("event_value") and _is_there(old, name) and _is_there(new, name)):
+        return []
+    before, now = (labels(table, name).cat.categories for table in (old, new))
+    return [value for value in now if fold(value) not in set(map(fold, before))]
 
 
 def _is_there(table: Table, name: str) -> bool:

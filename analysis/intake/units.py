@@ -1,5 +1,7 @@
 """Units of time."""
 
+import re
+
 from .names import words_of
 from .settings import TimeUnit
 
@@ -21,8 +23,13 @@ _WORDS: dict[TimeUnit, str] = {
 
 
 def guess_unit(name: str) -> TimeUnit | None:
-    """The unit that a column's name states, as in `OS_MONTHS` or "Survival (days)"."""
+    """The unit that a column's name states, as in `OS_MONTHS` or "Survival (days)".
+
+    A rate, such as "cigarettes per day" or "mg/day", is no time.
+    """
     words = set(words_of(name))
+    if "per" in words or re.search(r"/ ?(hour|day|week|month|year)\b", name.lower()):
+        return None
     found = [unit for unit, spellings in _WORDS.items() if words & set(spellings.split())]
     return found[0] if len(found) == 1 else None
 

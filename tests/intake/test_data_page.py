@@ -59,3 +59,13 @@ def test_cut_offs_between_semicolons_may_have_decimal_commas(client, cuts):
     html = client.ask("data", key=upload(client, STUDY)["key"], edit="derive", form=form)["html"]
     assert "under 1.5" in html
     assert "2.5 or more" in html
+
+
+@pytest.mark.parametrize(("second", "kept"), [("5,1\n6,0\n9,0\n", ["1"]), ("5,2\n6,1\n", None)])
+def test_the_event_is_asked_about_again_when_its_codes_change(client, second, kept):
+    key = upload(client, "days,status\n5,1\n6,0\n")["key"]
+    (workspace,) = service_of(client.http.application).store.workspaces()
+    workspace.update(key, roles={"time": ["days"], "event": "status", "event_value": ["1"]})
+    answer = upload(client, f"days,status\n{second}")
+    assert workspace.dataset(answer["key"]).roles.get("event_value") == kept
+    assert ("there is now also 2" in answer["said"]) == (kept is None)

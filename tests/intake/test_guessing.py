@@ -5,6 +5,7 @@ import pytest
 from centilia.analysis.intake.guessing import guess_roles, kind_of_study
 from centilia.analysis.intake.identifying import identifying_columns, without_columns
 from centilia.analysis.intake.roles import carried_over
+from centilia.analysis.intake.units import guess_unit
 
 PEOPLE = """MRN,Who,e-mail,hospital name,code,days,dead
 0012345,Ann Smith,a@b.org,St Mary,4857773456,5,1
@@ -108,3 +109,8 @@ def test_no_other_column_stands_in_for_a_dropped_one(read):
     roles = {"time": ["t"], "event": "dead"}
     kept, lost = carried_over(roles | {"covariate": "age", "where": ["age>50"]}, table)
     assert (kept, lost) == (roles, ["age>50"])
+
+
+def test_a_rate_has_no_unit_of_time():
+    names = ("cigarettes_per_day", "dose (mg/day)", "OS/DFS months", "Survival (days)")
+    assert [guess_unit(name) for name in names] == [None, None, "months", "days"]
