@@ -1,7 +1,7 @@
 """`centilia report PROJECT`: rebuild a saved report, also on a newer export of its data."""
 
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from ..analysis.errors import InputError
 from ..analysis.intake.reader import read_table
 from ..analysis.intake.settings import ReadSettings
 from ..analysis.resampling import running_with
+from ..analysis.table import Table
 from ..analysis.wording import count_of, list_of
 from ..components.drawing import Audience
 from ..components.report.card import Finding, exported, provenance
@@ -34,12 +35,15 @@ def report(parser: Parser, words: Sequence[str]) -> None:
     output.add_argument("--json", action="store_true", help="print every card's tables, with ids")
     output.add_argument("--out", type=Path, default=Path(), metavar="DIR", help="for report.html")
     given = parser.read(words)
+    if given["json"] and given["no_patients"]:
+        raise InputError("--json prints single patients too.", "Use --out with --no-patients.")
 
     project = read_project(given["project"], Config.from_environment().unpacked_bytes)
     if not project.manifest.report.cards:
         raise InputError("This project's report has no cards.", "Use 'Add to report' and save it.")
-    project = _with_data(project, given["data"])
-    _set_closing_date(project.manifest.report, given["closing_date"], bool(given["data"]))
+    newer = _newer_tables(project, given["data"])
+    project = replace(project, tables={**project.tables, **newer})
+    _set_closing_date(project.manifest.report, given["closing_date"], newer)
     patients = not given["no_patients"]
     audience = Audience(patients=patients, ids=patients and given["ids"])
 
@@ -61,8 +65,9 @@ def _as_json(finding: Finding) -> Mapping[str, object]:
     return {"title": finding.title, **provenance(finding, Audience()), **as_json(finding.result)}
 
 
-def _with_data(project: Project, replacements: Sequence[str]) -> Project:
-    tables, datasets = dict(project.tables), project.manifest.datasets
+def _newer_tables(project: Project, replacements: Sequence[str]) -> dict[str, Table]:
+    """By the key of the dataset that each replaces, which takes the new file's name."""
+    tables, datasets = {}, project.manifest.datasets
     used = {card.dataset for card in project.manifest.report.cards}
     names = {dataset.key: dataset.name for dataset in datasets}
     for words in replacements:
@@ -75,16 +80,21 @@ def _with_data(project: Project, replacements: Sequence[str]) -> Project:
                 setting="data",
             )
         (dataset,) = fitting
+        # Where the old file ended would cut off the new patients.
+        dataset.read.pop("last_line", None)
         tables[dataset.key] = read_table(Path(file), ReadSettings.parse(dataset.read))
         dataset.name, dataset.example = Path(file).name, None
-    return replace(project, tables=tables)
+    return tables
 
 
-def _set_closing_date(saved: Report, date: str | None, newer_data: bool) -> None:
-    closed = [card for card in saved.cards if card.values.get("closing_date")]
+def _set_closing_date(saved: Report, date: str | None, newer: Collection[str]) -> None:
+    """A dataset that is not replaced has no longer follow-up, so its cards keep their date."""
+    cards = [card for card in saved.cards if not newer or card.dataset in newer]
+    closed = [card for card in cards if card.values.get("closing_date")]
     if date and not closed:
-        raise InputError("No card has a closing date.", "Leave it out.", setting="closing_date")
-    if closed and newer_data and not date:
+        problem = "No card on these data has a closing date."
+        raise InputError(problem, "Leave it out.", setting="closing_date")
+    if closed and newer and not date:
         raise InputError(
             f"The saved report censors everyone at {closed[0].values['closing_date']}.",
             "Give the newer export's closing date, or that one again.",

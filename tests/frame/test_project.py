@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 from centilia.analysis.examples.catalogue import find_example
+from centilia.analysis.intake.reader import read_table
+from centilia.analysis.intake.settings import ReadSettings
 from centilia.pages.app import create_app
 from centilia.service.config import Config
 from centilia.service.web import service_of
@@ -106,3 +108,37 @@ def test_the_report_is_rebuilt_on_a_newer_export(command, refusal, tmp_path):
     assert survival["tables"]["summary"][0]["n"] == 100
     assert survival["command"].startswith("centilia km march.csv ")
     assert "NAME=FILE" in refusal("report", SAMPLE, "--data", newer)
+
+
+def test_a_newer_export_is_not_cut_off_at_the_old_last_line(command, tmp_path):
+    def change(manifest, files):
+        for dataset in manifest["datasets"]:
+            dataset["read"] = {"last_line": 51}
+
+    project, newer = tmp_path / "old.centilia", tmp_path / "march.csv"
+    project.write_bytes(rewritten(change))
+    find_example("stanford_1980").load().head(100).to_csv(newer, index=False)
+    survival = command("report", project, "--data", f"ward.csv={newer}")["cards"][1]
+    assert survival["tables"]["summary"][0]["n"] == 100
+    assert "--last-line" not in survival["command"]
+
+
+def test_a_new_closing_date_is_only_for_the_replaced_dataset(web, client, command, tmp_path):
+    file = tmp_path / "cells.csv"
+    file.write_text("start,died\n2020-01-01,2020-01-11\n2020-01-01,\n2020-01-01,\n")
+    client.ask("example", name="stanford_1973")
+    (workspace,) = service_of(web).store.workspaces()
+    values = {"from": "start", "to": "died", "closing_date": "2020-02-01"}
+    view = next(client.panels("survival"))["view"]
+    for name in ("north.csv", "south.csv"):
+        key = workspace.add(read_table(file, ReadSettings(), name=name)).key
+        client.ask("report/add", view=view, dataset=key, values=values)
+    project = tmp_path / "both.centilia"
+    project.write_bytes(client.ask("project/save"))
+    newer = ("--data", f"north.csv={file}", "--closing-date", "2020-03-01")
+    cards = command("report", project, *newer)["cards"]
+    assert [card["settings"]["closing_date"] for card in cards] == ["2020-03-01", "2020-02-01"]
+
+
+def test_json_does_not_pretend_to_leave_patients_out(refusal):
+    assert "single patients" in refusal("report", SAMPLE, "--json", "--no-patients")
