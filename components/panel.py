@@ -1,4 +1,4 @@
-"""The place on a page where a view is shown. `assets/panel.js` fills it and keeps it current."""
+"""The place on a page where a view is shown. `assets/page-panels.js` fills it."""
 
 from typing import Any, Literal
 

@@ -66,9 +66,9 @@ def _source(workspace: Workspace, card: Card, result: Result) -> Source:
     table = derive(workspace.table(dataset.key), TableSettings.pick(card.values))
     return Source(
         dataset.name,
-        _file_words(dataset),
+        _file_words(workspace, dataset),
         # Reading options are for the first file only.
-        {n: _in_project(d) if d.read else _file_words(d)[0] for n, d in links.items()},
+        {n: _in_project(d) if d.read else _file_words(workspace, d)[0] for n, d in links.items()},
         _identifying(table, card.values),
     )
 
@@ -86,7 +86,11 @@ def _identifying(table: Table, values: Mapping[str, Any]) -> list[str]:
     return [rule for rule in values.get("where", ()) if singles_out(rule)]
 
 
-def _file_words(dataset: Dataset) -> list[str]:
+def _file_words(workspace: Workspace, dataset: Dataset) -> list[str]:
+    details = workspace.table(dataset.key).details
+    # Dropping columns can leave others that the file lacks.
+    if details.get("fixed") or details.get("numbered"):
+        return [_in_project(dataset)]
     if dataset.example:
         return [EXAMPLE + dataset.example]
     if not PurePath(dataset.name).suffix[1:].isalnum():

@@ -8,7 +8,7 @@
     const section = element("section", { class: "panel", "data-state": "done", "aria-label": title });
     section.append(element("h2", {}, title));
     document.querySelector("main").append(section);
-    if (note && !omitted) section.append(element("p", { class: "own-note" }, note));
+    if (note) section.append(element("p", { class: "own-note" }, note));
     if (omitted) return section.append(element("p", {}, omitted));
 
     const saved = drawing.slider?.value;

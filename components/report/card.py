@@ -74,7 +74,8 @@ def exported(finding: Finding, audience: Audience, *, live: bool = False) -> dic
     """The whole card. If `live`, with a drawing for each stop of its slider."""
     card: dict[str, Any] = {"title": finding.title, "note": finding.note, "frames": {}}
     if finding.view.individual and not audience.patients:
-        return {**card, "omitted": "This card is about single patients, so it is left out."}
+        omitted = "This card is about single patients, so it is left out."
+        return {"title": finding.title, "omitted": omitted}
     drawn = drawing(finding.view, finding.result, finding.look, audience)
     slider = drawn["slider"]
     if live and slider and slider["value"] is not None:

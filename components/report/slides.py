@@ -63,6 +63,12 @@ def _add_chart(deck: Any, card: Mapping[str, Any], image: bytes | None) -> None:
         picture.left = (deck.slide_width - picture.width) // 2
     filters = [f"Filter: {rule}" for rule in about["filters"]]
     notes = [about["methods"], f"Data: {about['data']}", *filters, *drawn["notes"]]
+    if about["withheld"]:
+        names = ", ".join(about["withheld"])
+        notes.append(
+            f"Settings that name patients are left out of the command ({names}), "
+            "so its result can differ."
+        )
     slide.notes_slide.notes_text_frame.text = "\n".join([*notes, about["command"]])
 
 

@@ -13,6 +13,7 @@ from pptx import Presentation
 
 from centilia.analysis.errors import InputError
 from centilia.analysis.examples.catalogue import find_example
+from centilia.analysis.intake.identifying import without_columns
 from centilia.analysis.intake.reader import table_from_frame
 from centilia.components.drawing import Audience
 from centilia.components.report.card import exported
@@ -139,3 +140,34 @@ def test_cards_move_and_go(client, card):
     client.ask("report/edit", id=card["id"], remove=True)
     assert order() == [False]
     assert "no longer" in client.refused("report/edit", id=card["id"], move=1)
+
+
+def test_the_note_on_a_card_that_is_left_out_is_not_hidden_in_the_file(client):
+    panel = next(each for each in client.panels("grafts") if find_view(each["view"]).individual)
+    client.ask("report/add", **panel)
+    client.ask("report/edit", id=client.ask("report/list")["cards"][0]["id"], note="Mrs SECRET")
+    assert "SECRET" not in json.dumps(content(client.ask("report/html", patients=False)))
+
+
+def test_slides_say_when_a_command_is_incomplete(client):
+    panel = next(client.panels("survival"))
+    ids = find_example("stanford_1980").load().columns[0]
+    client.ask("report/add", **{**panel, "values": {**panel["values"], "where": [f"{ids}!=7"]}})
+    slides = Presentation(io.BytesIO(client.ask("report/slides", images=[None]))).slides
+    assert "its result can differ" in slides[1].notes_slide.notes_text_frame.text
+
+
+def test_a_card_s_command_works_after_its_ids_are_dropped(
+    web, client, command, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    example = find_example("stanford_1980")
+    frame = example.load().rename(columns={"patient": "hospital_number"})
+    frame.to_csv("ward.csv", index=False)
+    table = table_from_frame(frame, "ward.csv")
+    table, numbers = without_columns(table, ["hospital_number"], "hospital_number")
+    key = workspace_of(web, client).add(table, roles={**example.roles, "id": numbers}).key
+    client.ask("report/add", **next(client.panels("survival", key)))
+    (tmp_path / "project.centilia").write_bytes(client.ask("project/save"))
+    (card,) = command("report", "project.centilia")["cards"]
+    assert command(*shlex.split(card["command"])[1:])["tables"] == card["tables"]
