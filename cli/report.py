@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..analysis.errors import InputError
 from ..analysis.intake.reader import read_table
+from ..analysis.intake.roles import new_event_values
 from ..analysis.intake.settings import ReadSettings
 from ..analysis.resampling import running_with
 from ..analysis.table import Table
@@ -42,6 +43,7 @@ def report(parser: Parser, words: Sequence[str]) -> None:
     if not project.manifest.report.cards:
         raise InputError("This project's report has no cards.", "Use 'Add to report' and save it.")
     newer = _newer_tables(project, given["data"])
+    _refuse_new_event_values(project, newer)
     project = replace(project, tables={**project.tables, **newer})
     _set_closing_date(project.manifest.report, given["closing_date"], newer)
     patients = not given["no_patients"]
@@ -85,6 +87,18 @@ def _newer_tables(project: Project, replacements: Sequence[str]) -> dict[str, Ta
         tables[dataset.key] = read_table(Path(file), ReadSettings.parse(dataset.read))
         dataset.name, dataset.example = Path(file).name, None
     return tables
+
+
+def _refuse_new_event_values(project: Project, newer: Mapping[str, Table]) -> None:
+    for card in project.manifest.report.cards:
+        if card.dataset in newer:
+            old, new = project.tables[card.dataset], newer[card.dataset]
+            if unseen := new_event_values(card.values, old, new):
+                raise InputError(
+                    f"In the newer export, '{card.values['event']}' also holds {list_of(unseen)}, "
+                    "so it is not clear which values mean the event.",
+                    "Give it to the Data page, choose again, and add the cards anew.",
+                )
 
 
 def _set_closing_date(saved: Report, date: str | None, newer: Collection[str]) -> None:

@@ -26,7 +26,7 @@ from .files.markup import is_markup, read_markup
 from .files.typed import read_typed
 from .header import unique_names
 from .layout import find_body
-from .names import label_of
+from .names import fold, label_of
 from .settings import Kind, ReadSettings
 
 _WORKBOOKS = ("xlsx", "xlsb", "xls", "ods")
@@ -67,12 +67,18 @@ def retype(table: Table, settings: ReadSettings) -> Table:
     """Answer open questions and apply missing codes, where the file itself is no longer kept."""
     typist = _typist(table.frame, settings, Account())
     frame, facts = table.frame.copy(deep=False), dict(table.details.get("columns", {}))
-    for name, known in list(facts.items()):
+    for name in frame.columns:
+        known = facts.get(name, {})
         if "question" in known or (typist.codes[name] and frame[name].dtype.kind == "f"):
             facts[name] = {
                 k: v for k, v in deepcopy(known).items() if k not in ("question", "suspects")
             }
             _add(typist, Column(name, frame.index.to_numpy(), facts[name]), frame[name])
+        elif typist.codes[name] and frame[name].dtype == "category":
+            codes, levels = set(map(fold, typist.codes[name])), frame[name].cat.categories
+            frame[name] = frame[name].cat.set_categories(
+                [x for x in levels if fold(x) not in codes]
+            )
     for name, values in typist.finish().items():
         frame[name] = values
     return Table(frame, table.name, table.notes, {**table.details, "columns": facts})

@@ -39,3 +39,8 @@ def typed_unit(text: str) -> TimeUnit | None:
     letters: dict[str, TimeUnit] = {"h": "hours", "d": "days", "w": "weeks", "y": "years"}
     letters["yo"] = "years"
     return None if "/" in text else letters.get(text.lower()) or guess_unit(text)
+
+
+def with_unit(name: str, unit: str | None) -> str:
+    """A column's name with its unit, unless the name already says it, as "Age (yrs)" does."""
+    return name if not unit or unit in name or guess_unit(name) == unit else f"{name} ({unit})"

@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..intake.columns import find_column, unit_of
 from ..intake.sample import Sample, build_sample
 from ..intake.selection import derive
+from ..intake.units import with_unit
 from ..table import Memo, Table
 from ..wording import count_of, format_number, list_of
 from .cohort import Cohort, Scale
@@ -163,9 +164,8 @@ def _further_columns(settings: CovariateSettings) -> tuple[tuple[str, ...], tupl
 def _prepare(table: Table, sample: Sample, settings: CovariateSettings) -> Prepared:
     name = sample.names[settings.covariate]
     grouping, adjust = _further_columns(settings)
-    unit = unit_of(table, name)
     labels = {
-        "covariate": f"{name} ({unit})" if unit and unit not in name else name,
+        "covariate": with_unit(name, unit_of(table, name)),
         "name": name,
         "time": sample.time_label,
         "unit": sample.unit or "",

@@ -15,7 +15,7 @@ from ..intake.events import read_events
 from ..intake.names import words_of
 from ..intake.sample import Sample, build_sample
 from ..intake.selection import derive
-from ..intake.units import guess_unit
+from ..intake.units import guess_unit, with_unit
 from ..table import Table
 from ..wording import count_of, format_number
 from .settings import PairSettings
@@ -86,7 +86,7 @@ class Pairs:
 
     def labels(self) -> dict[str, str]:
         return {
-            "covariate": f"{self.name} ({self.unit})" if self.unit else self.name,
+            "covariate": with_unit(self.name, self.unit),
             "covariate_kind": self.kind,
             "time": self.sample.time_label,
             "outcome": self.outcome,

@@ -142,3 +142,13 @@ def test_a_new_closing_date_is_only_for_the_replaced_dataset(web, client, comman
 
 def test_json_does_not_pretend_to_leave_patients_out(refusal):
     assert "single patients" in refusal("report", SAMPLE, "--json", "--no-patients")
+
+
+def test_a_newer_export_with_other_event_codes_is_refused(refusal, tmp_path):
+    def change(manifest, files):
+        manifest["report"]["cards"][1]["values"]["event_value"] = ["1"]
+
+    project, newer = tmp_path / "old.centilia", tmp_path / "march.csv"
+    project.write_bytes(rewritten(change))
+    find_example("stanford_1980").load().eval("dead = dead + 1").to_csv(newer, index=False)
+    assert "also holds 2" in refusal("report", project, "--data", f"ward.csv={newer}")

@@ -4,8 +4,10 @@ import pytest
 
 from centilia.analysis.intake.guessing import guess_roles, kind_of_study
 from centilia.analysis.intake.identifying import identifying_columns, without_columns
+from centilia.analysis.intake.reader import retype
 from centilia.analysis.intake.roles import carried_over
-from centilia.analysis.intake.units import guess_unit
+from centilia.analysis.intake.settings import ReadSettings
+from centilia.analysis.intake.units import guess_unit, with_unit
 
 PEOPLE = """MRN,Who,e-mail,hospital name,code,days,dead
 0012345,Ann Smith,a@b.org,St Mary,4857773456,5,1
@@ -114,3 +116,14 @@ def test_no_other_column_stands_in_for_a_dropped_one(read):
 def test_a_rate_has_no_unit_of_time():
     names = ("cigarettes_per_day", "dose (mg/day)", "OS/DFS months", "Survival (days)")
     assert [guess_unit(name) for name in names] == [None, None, "months", "days"]
+
+
+def test_a_unit_is_named_once():
+    assert with_unit("Age (yrs)", "years") == "Age (yrs)"
+    assert with_unit("Age", "years") == "Age (years)"
+
+
+def test_missing_codes_apply_to_any_column_when_the_file_is_gone(read):
+    table = read("days,ward\n1,north\n7,zz\n9,south\n")
+    frame = retype(table, ReadSettings(missing_codes=("days=1", "ZZ"))).frame
+    assert frame.isna().to_numpy().tolist() == [[True, False], [False, True], [False, False]]
