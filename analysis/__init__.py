@@ -1,4 +1,4 @@
-"""Every analysis, on arrays or data frames. docs/python.md describes them.
+"""Every analysis, on arrays or data frames. docs/scripting.md describes them.
 
 Only the names here are public. Each is imported when it is first used, since a command needs few
 of them and some are slow to load.

@@ -1,4 +1,4 @@
-"""The simulation study of docs/growth.md: `python -m benchmarks.studies.growth [PART...]`.
+"""The simulation study of docs/validation.md: `python -m benchmarks.studies.growth [PART...]`.
 
 The parts are `coverage`, `groups` and `loss`. The last needs R with quantreg.
 """

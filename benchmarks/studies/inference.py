@@ -1,4 +1,4 @@
-"""The simulation study of docs/inference.md: `python -m benchmarks.studies.inference`.
+"""The simulation study of docs/validation.md: `python -m benchmarks.studies.inference`.
 
 It prints that page's tables. Each finished part is kept in .scratch/inference-study, so that
 `--resume` goes on from where a run stopped. Words after the command choose parts by name.
