@@ -106,6 +106,6 @@ def as_text(column: Column, distinct: Distinct, missing: Bools, verbatim: bool) 
         kept = np.array(sorted(kept, key=lambda at: natural_key(texts[at])), dtype=np.int64)
     codes = np.full(len(texts), -1, dtype=np.int32)
     codes[kept] = np.arange(len(kept))
-    # The texts are distinct. For a million ids, checking that again is a fifth of the reading.
-    levels = pd.CategoricalDtype._from_fastpath(pd.Index(texts[kept], dtype=object), ordered=False)
-    return pd.Categorical.from_codes(codes[same_as][distinct.at], dtype=levels)
+    return pd.Categorical.from_codes(
+        codes[same_as][distinct.at], pd.Index(texts[kept], dtype=object)
+    )
