@@ -91,7 +91,7 @@ def _newer_tables(project: Project, replacements: Sequence[str]) -> dict[str, Ta
 
 def _refuse_new_event_values(project: Project, newer: Mapping[str, Table]) -> None:
     for card in project.manifest.report.cards:
-        if card.dataset in newer:
+        if card.dataset and card.dataset in newer:
             old, new = project.tables[card.dataset], newer[card.dataset]
             if unseen := new_event_values(card.values, old, new):
                 raise InputError(

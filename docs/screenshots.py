@@ -4,8 +4,6 @@ import sys
 import tempfile
 from pathlib import Path
 
-from PIL import Image
-
 DOCS = Path(__file__).parent
 sys.path.insert(0, str(DOCS.parent / "tests"))
 
@@ -18,8 +16,6 @@ def save(user: Driver, name: str) -> None:
     user.page.mouse.move(0, 0)
     user.page.evaluate("document.querySelector('.toast')?.remove(); scrollTo(0, 0)")
     user.screenshot(path)
-    # A palette makes the file a third of the size.
-    Image.open(path).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(path)
 
 
 def main() -> None:
