@@ -28,16 +28,11 @@ Run = Callable[[Workspace, Work], Result]
 
 def new_card(workspace: Workspace, view: View, key: str, values: Mapping[str, Any]) -> Card:
     """A bundled example is copied, so that a saved project holds everything that it needs."""
-
-    def own(key: str) -> str:
-        bundled = key.startswith(EXAMPLE)
-        return workspace.add_example(key.removeprefix(EXAMPLE)).key if bundled else key
-
     settings, look = view.analysis.settings.pick(values), view.look.pick(values)
-    links = {name: own(key) for name, key in settings.links().items()}
+    links = {name: workspace.own_key(key) for name, key in settings.links().items()}
     # Defaults are stored too, so that a later release's defaults cannot change the numbers.
     kept = {**settings.to_json(), **look.to_json(), **links}
-    dataset = own(key) if view.analysis.needs_table else None
+    dataset = workspace.own_key(key) if view.analysis.needs_table else None
     return Card(view=view.name, dataset=dataset, values=kept, title=view.title)
 
 

@@ -12,7 +12,6 @@ from ..analysis.intake.selection import derive
 from ..analysis.intake.settings import TableSettings
 from ..analysis.result import Result
 from ..analysis.table import Table
-from ..service.store import EXAMPLE
 from ..service.web import current_workspace
 from ..service.work import Work, compute
 
@@ -46,9 +45,8 @@ def set_values(**values: Any) -> None:
 
 def set_roles(state: State, **roles: Any) -> None:
     """Store settings with the dataset. A bundled example becomes the user's own copy."""
-    workspace, key = current_workspace(), state["dataset"]
-    if key.startswith(EXAMPLE):
-        key = workspace.add_example(key.removeprefix(EXAMPLE)).key
+    workspace = current_workspace()
+    key = workspace.own_key(state["dataset"])
     workspace.update(key, roles={**workspace.dataset(key).roles, **roles})
     _order("rolesChanged", key)
 
@@ -56,10 +54,6 @@ def set_roles(state: State, **roles: Any) -> None:
 def open_dataset(table: Table, roles: Mapping[str, Any], route: str) -> None:
     dataset = current_workspace().add(replace(table, linked={}), roles=dict(roles))
     _order("useDataset", dataset.key, route)
-
-
-def use_dataset(key: str | None) -> None:
-    set_props(CURRENT, {"data": {"key": key, "stamp": secrets.token_hex(4)}})
 
 
 def tell(problem: str) -> None:

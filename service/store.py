@@ -111,6 +111,11 @@ class Workspace:
                     return dataset
             return self._add(table, pack_table(table), find_example(name).roles, {}, None, name)
 
+    def own_key(self, key: str) -> str:
+        """The same key, or for a bundled example that of the user's own copy."""
+        name = _example_name(key)
+        return key if name is None else self.add_example(name).key
+
     def datasets(self) -> list[Dataset]:
         """Newest first."""
         found = []

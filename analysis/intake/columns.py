@@ -29,6 +29,8 @@ from .cells.numerals import bound_of
 from .names import fold, name_key, natural_key, number_label
 from .settings import Kind
 
+DAYS_A_CALENDAR_YEAR = 365.2425
+
 
 def facts_of(table: Table, name: str) -> Mapping[str, Any]:
     facts: Mapping[str, Any] = table.details.get("columns", {}).get(name, {})
@@ -89,7 +91,7 @@ def numbers(table: Table, name: str, setting: str | None = None) -> pd.Series:
     """The column as floats. A date gives its calendar year, with a fraction."""
     column = settled(table, name, setting)
     if column.dtype.kind == "M":
-        return 1970 + (column - pd.Timestamp(0)) / pd.Timedelta(days=365.2425)
+        return 1970 + (column - pd.Timestamp(0)) / pd.Timedelta(days=DAYS_A_CALENDAR_YEAR)
     if column.dtype.kind in "fi" or column.isna().all():
         return column.astype(np.float64)
     if codes := facts_of(table, column.name).get("codes"):

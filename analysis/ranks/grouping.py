@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
+from ..intake.columns import DAYS_A_CALENDAR_YEAR
 from ..wording import format_number
 from .pairs import Pairs
 from .settings import MAX_TREND_GROUPS
@@ -26,7 +27,7 @@ class Groups:
 
 def as_dates(years: Floats) -> pd.DatetimeIndex:
     """The dates behind calendar years with fractions."""
-    seconds = np.round((years - 1970) * 365.2425 * 86_400).astype("datetime64[s]")
+    seconds = np.round((years - 1970) * DAYS_A_CALENDAR_YEAR * 86_400).astype("datetime64[s]")
     return pd.DatetimeIndex(seconds)
 
 
