@@ -5,9 +5,10 @@ import re
 
 from ...analysis import journal
 from ...analysis.result import Result
-from ...analysis.wording import sentence_case
+from ...analysis.wording import in_sentence, sentence_case
 from ..cox.ratio_table import crude_and_adjusted
 from ..tables import Layout, Line
+from ..view import Look
 
 
 def ratio_layout(result: Result) -> Layout:
@@ -26,3 +27,21 @@ def ratio_layout(result: Result) -> Layout:
     return layout._replace(
         lines=lines, footnote=" ".join([*said, "CI, confidence interval."]).strip()
     )
+
+
+def ratio_sentence(result: Result, look: Look) -> str:
+    """The first factor is a manuscript's groups, whose crude ratio its curves have quoted."""
+    table, said = result.ratios, [result.sentence]
+    rows = table[table["factor"] == table["factor"].iloc[0]]
+    if "crude" not in result.tables or len(rows) == len(table) or not rows["reference"].any():
+        return result.sentence
+    name, reference = in_sentence(rows["label"].iloc[0]), rows["level"][rows["reference"]].iloc[0]
+    compared = rows[~rows["reference"]].dropna(subset=["crude_upper", "upper"])
+    for row in compared.itertuples():
+        limits = f"{result.labels['level']} CI {journal.span(row.lower, row.upper)}"
+        said.append(
+            f"For {name}, {row.level} against {reference}, the crude ratio is "
+            f"{journal.ratio(row.crude_hazard_ratio)} and the adjusted one "
+            f"{journal.ratio(row.hazard_ratio)} ({limits})."
+        )
+    return " ".join(said)

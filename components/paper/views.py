@@ -8,7 +8,7 @@ from ..view import Shown, View
 from .baseline import baseline_layout
 from .flow import draw_flow, flow_sentence
 from .forest import draw_subgroups, subgroup_layout
-from .ratios import ratio_layout
+from .ratios import ratio_layout, ratio_sentence
 
 BASELINE = View(
     name="baseline-table",
@@ -58,6 +58,7 @@ RATIOS = View(
     title="Crude and adjusted hazard ratios",
     analysis=COX,
     tables=[LaidOut("ratios", "Hazard ratios", lay_out=ratio_layout), LEFT_OUT],
+    sentence=ratio_sentence,
     help="A crude ratio is from a model of that factor alone, and an adjusted one from the model "
     "of them all. Both use the same patients: those who have every factor.",
 )

@@ -151,3 +151,29 @@ def test_a_slide_is_not_titled_by_a_mere_count():
     sentence = "Of 184 patients, 113 died. Median survival was 631 days (95% CI 323 to 1,202)."
     card = {"drawing": {"sentence": sentence, "warnings": []}, "title": "", "note": ""}
     assert slide_plan(card | {"renamed": False}).title.startswith("Median survival was 631 days")
+
+
+def test_the_text_gives_the_groups_adjusted_ratio_beside_the_crude_one(written):
+    """R's coxph on lung, without the patient who has no ECOG score."""
+    lung = read_data("example:lung").assign(ecog=lambda frame: frame["ecog"].clip(upper=2))
+    word = written(lung, *ROLES, "--group", "sex", "--control", "male", "--factors", "ecog")
+    said = (
+        "female against male, the crude ratio is 0.59 and the adjusted one 0.58 (95% CI 0.42–0.80)."
+    )
+    assert said in " ".join(word.texts())
+
+
+@pytest.mark.parametrize(
+    ("values", "legend"),
+    [
+        ({"group": "institution"}, "Kaplan–Meier estimates."),
+        ({"show": "hazard", "marks": False, "limits": False}, "Nelson–Aalen estimates."),
+        ({"adjust": ["age"]}, "over all patients. Shading gives pointwise 95% confidence limits."),
+    ],
+)
+def test_a_legend_speaks_only_of_what_is_drawn(client, values, legend):
+    cards, _ = drafted(client, group="sex", factors=["ecog"])
+    values = {**cards[2]["values"], "split": "values", "reference_level": [], **values}
+    client.ask("report/add", view=cards[2]["view"], dataset=cards[2]["dataset"], values=values)
+    word = Word(client.ask("report/word", images=[None] * (len(cards) + 1)))
+    assert word.texts("Caption")[-1].endswith(legend)
