@@ -1,6 +1,7 @@
 """The flow of patients, from the file's rows to those in each analysis."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -22,7 +23,9 @@ def flow_table(patients: Patients, first: Ints, names: Sequence[str]) -> pd.Data
     """
     table, sample, left_out = patients.table, patients.sample, patients.left_out
     lines = len(table.frame.index.union(pd.Index(left_out["line"])))
-    excluded = {_reason(patients, why): n for why, n in left_out["reason"].value_counts().items()}
+    excluded = Counter[str]()
+    for why, n in left_out["reason"].value_counts().items():
+        excluded[_reason(patients, why)] += n
     if repeats := lines - len(left_out) - len(first):
         excluded["further rows of the same patients"] = repeats
     rows = [{"step": "file", "label": "", "n": lines}]

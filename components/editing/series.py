@@ -143,7 +143,7 @@ def _reworded(
     """A series is named again beside its numbers at risk, on its curve, and in "A vs B: 1.7".
 
     Args:
-        owners: each renamed series' colour and name. A name that is cut short goes by its colour.
+        owners: each renamed series' colour and name. "male" for "sex: male" goes by its colour.
     """
     text = re.sub(r"</?b>", "", note.get("text", ""))
     on_axis = not note.get("xref", "x").endswith(("domain", "paper"))
@@ -152,7 +152,8 @@ def _reworded(
 
     def renamed(words: str) -> str:
         for hue, name in owners:
-            if hue == note.get("font", {}).get("color") and _stands_for(words, name):
+            forms = filter(None, (name, name.partition(": ")[2]))
+            if hue == note.get("font", {}).get("color") and words in forms:
                 return names[name]
         return names.get(words, words)
 
@@ -164,9 +165,3 @@ def _reworded(
 
     new = renamed(text) if renamed(text) != text else "<br>".join(map(compared, text.split("<br>")))
     return {**note, "text": note["text"].replace(text, new)}
-
-
-def _stands_for(words: str, name: str) -> bool:
-    """The name, or its part after the column's as in "sex: male", whole or cut short."""
-    forms = (name, name.partition(": ")[2])
-    return any(f == words or (words.endswith("…") and f.startswith(words[:-1])) for f in forms if f)
