@@ -52,9 +52,17 @@ def test_start_stop_rows_match_flexsurv(late):
     assert_as_r(survival_curves(**late, fit=ALL).fits, "late")
 
 
-def test_after_late_entry_a_fitted_curve_starts_with_the_steps(lung):
-    data = lung["data"].query("days > 100").assign(entered=100)
-    result = survival_curves(**{**lung, "data": data}, entry="entered", fit=ALL)
+@pytest.mark.parametrize(
+    ("entered", "start"),
+    [
+        (100, {"entry": "entered"}),
+        (0, {"landmark": 100}),
+        (3, {"entry": "entered", "landmark": 100}),
+    ],
+)
+def test_after_late_entry_or_a_landmark_a_fitted_curve_starts_with_the_steps(lung, entered, start):
+    data = lung["data"].query("days > @entered").assign(entered=entered)
+    result = survival_curves(**{**lung, "data": data}, **start, fit=ALL)
     assert_as_r(result.fits, "from_day_100")
     mu, sigma = R["from_day_100"][0][:2]
     weibull = stats.weibull_min(1 / sigma, scale=np.exp(mu))

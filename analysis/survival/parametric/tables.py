@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from ...arrays import Floats
-from ...censored import zero_on_log_scale
+from ...censored import Censored, zero_on_log_scale
 from ...table import Memo, Table
 from ...wording import list_of
 from ..curve_tables import Fitted, stack
@@ -80,15 +80,24 @@ def parametric_fits(
 
 def _kept_fit(table: Table, curve: Fitted, name: DistributionName) -> ParametricFit:
     """Kept by the rows themselves, so that no other setting brings a refit."""
-    data, digest = curve.data, hashlib.sha256()
+    data, digest = _from_landmark(curve), hashlib.sha256()
     for column in (data.time, data.event, *([] if data.entry is None else [data.entry])):
         digest.update(column.tobytes())
     kept = table.memo("parametric fits", lambda: Memo(400))
     return kept((name, digest.digest()), lambda: fit_distribution(data, name))
 
 
+def _from_landmark(curve: Fitted) -> Censored:
+    """Only those who outlived a landmark are kept, so to a likelihood they enter there."""
+    data = curve.data
+    if not curve.landmark:
+        return data
+    entry = np.zeros(len(data)) if data.entry is None else data.entry
+    return Censored(data.time, data.event, np.maximum(entry, curve.landmark))
+
+
 def _start(curve: Fitted) -> float:
-    return 0.0 if curve.data.entry is None else max(0.0, float(curve.data.entry.min()))
+    return max(0.0, curve.start)
 
 
 def _cumulative_hazard(curve: Fitted, distribution: Distribution, times: Floats) -> Floats:
@@ -158,7 +167,8 @@ def _notes(curves: list[Fitted], fits: pd.DataFrame) -> Iterator[str]:
             "the Kaplan–Meier curve stands after those events."
         )
     if any(_start(each) > 0 for each in curves):
+        at_landmark = all(_start(each) == each.landmark for each in curves)
         yield (
             "Like the Kaplan–Meier curve, a fitted curve and its median are for patients who "
-            "reached the time of the first entry."
+            f"reached the {'landmark' if at_landmark else 'time of the first entry'}."
         )
