@@ -25,6 +25,7 @@ from .immortal_time import immortal_time_warning, is_timing, moments_of, timing_
 from .parametric.tables import parametric_fits
 from .sentences import SEARCHED_CUT, level_text, name_of_test, time_text
 from .settings import CurveSettings
+from .site_codes import site_code_warnings
 
 # With late entry, one event among so few early on sets the level of the whole curve.
 _THIN_RISK_SET = 4
@@ -194,6 +195,8 @@ def _known_by_landmark(table: Table, cohort: GroupedSample, groups: Groups, timi
 def _doubts(table: Table, cohort: GroupedSample, fitted: list[Fitted]) -> Iterator[str]:
     settings = cohort.settings
     yield from repeated_events(cohort.sample)
+    measured = (name for name in settings.adjust if cohort.sample.frame[name].dtype != "category")
+    yield from site_code_warnings(cohort.sample.table, measured)
     if cohort.groups.column and len(cohort.groups) == 1:
         everyone = cohort.groups.describe(cohort.groups.names[0])
         yield f"All these patients have {everyone}, so there are no groups to compare."

@@ -241,3 +241,31 @@ def test_a_factor_that_separates_the_events_is_not_called_unlinked():
     result = cox_model(frame, time="days", event="dead", covariates="arm,a,b")
     assert (result.hazard_ratios["p_value"][1:] > 0.05).all()
     assert result.sentence.startswith("A hazard ratio for arm cannot be estimated")
+
+
+def test_a_residual_starts_afresh_after_each_repeated_event(small):
+    rows = {"id": [1, 2, 1, 1, 1], "s": [3, 0, 0, 1, 2], "t": [4, 4, 1, 2, 3], "e": [0, 0, 1, 0, 1]}
+    table = cox_checks(**small(**rows), entry="s", id="id").residuals
+    assert_allclose(table["residual"], [1 / 2, 1 / 2, 0, 1])
+    assert table["event"].tolist() == [True, True, False, False]
+    assert table["line"].tolist() == [4, 5, 2, 3]
+
+
+@pytest.mark.parametrize("shown", [None, "months"])
+def test_a_switch_in_another_unit_than_the_follow_up_is_warned_of(heart, shown):
+    heart["data"]["wait_months"] = heart["data"]["wait_days"] / 30.4
+    months, days = (
+        cox_model(**heart, switch=name, show_unit=shown).warnings
+        for name in ("wait_months", "wait_days")
+    )
+    assert "seems to be in months, but is read in days" in months[0]
+    assert not days
+
+
+@pytest.mark.parametrize(("zeros", "empty"), [(34, 0), (31, 3), (10, 0)])
+def test_a_switch_that_has_zeros_for_never_is_warned_of(heart, zeros, empty):
+    data = heart["data"]
+    never = data.index[data["wait_days"].isna()]
+    data.loc[never[:zeros], "wait_days"] = 0
+    heart["data"] = data.drop(never[zeros + empty :])
+    assert "If 0 means no switch" in " ".join(cox_model(**heart, switch="wait_days").warnings)

@@ -324,6 +324,9 @@ def test_a_centres_number_is_not_silently_a_measurement(data):
     assert said in " ".join(cox_model(frame, **EVENT, covariates="centre,number").warnings)
     grouped = cox_model(frame, **EVENT, covariates="centre", categorical="centre")
     assert said not in " ".join(grouped.warnings)
+    for adjust, warned in (("centre", True), ("number,site", False)):
+        curves = survival_curves(frame, **EVENT, group="arm", adjust=adjust)
+        assert ("taken as a measurement" in " ".join(curves.warnings)) == warned
 
 
 def test_the_sentence_explains_a_small_p_that_it_does_not_count():

@@ -105,14 +105,17 @@ def _proportional_hazards(model: Model, level: float) -> dict[str, pd.DataFrame]
 
 
 def _cox_snell(model: Model, values: Floats | None, level: float) -> dict[str, pd.DataFrame]:
-    """Each patient's cumulative hazard, summed over the time before and after any switch."""
+    """Each patient's cumulative hazard, summed over the time before and after any switch.
+
+    It is a unit exponential only up to the next event, so after each the sum starts afresh.
+    """
     sample = model.design.sample
     patient = patient_codes(sample)
-    residual = np.bincount(patient[model.design.episodes.row], model.fit.point.expected)
-    event = np.bincount(patient, sample.data.event) > 0
-    first_rows = np.lexsort((sample.data.time, patient))[
-        np.searchsorted(np.sort(patient), np.arange(len(event)))
-    ]
+    order = np.lexsort((sample.data.time, patient))
+    starts = np.append(True, (np.diff(patient[order]) != 0) | sample.data.event[order][:-1])
+    spell, first_rows = (np.cumsum(starts) - 1)[np.argsort(order)], order[starts]
+    residual = np.bincount(spell[model.design.episodes.row], model.fit.point.expected)
+    event = np.bincount(spell, sample.data.event) > 0
     # The median of a unit exponential stands in for the part that was not observed.
     adjusted = residual + np.log(2) * ~event
     points = {"residual": residual, "event": event, "adjusted": adjusted}

@@ -1,5 +1,7 @@
 """Reading the switch column, and naming the rows where it is in doubt."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +10,7 @@ from ...errors import AmbiguityError, InputError
 from ...intake.columns import kind_of, numbers
 from ...intake.left_out import Ledger
 from ...intake.sample import Sample, build_sample
+from ...intake.units import DAYS, duration_unit
 from ...table import Table
 from ...wording import count_of, list_of
 from ..groups import patient_codes
@@ -38,7 +41,7 @@ def switch_times(
                 "Give each patient one switch.",
                 setting="switch",
             )
-    warnings = []
+    warnings = list(_other_unit(table, sample, column))
     at_end = times == last
     if at_end.any() and _means_never(sample, settings, times, at_end):
         times = np.where(at_end, np.nan, times)
@@ -61,13 +64,24 @@ def switch_times(
             f"'{column}' is before the start of follow-up {_lines(sample, early)}. Such a "
             "patient counts as switched from the start: check for a mistyped date."
         )
-    if np.isfinite(times).all() and 0.2 < np.mean(times == 0) < 1:
+    if max(1, np.isnan(times).sum()) < (zeros := int((times == 0).sum())) < len(times):
         warnings.append(
-            f"'{column}' is never empty, and is 0 in {count_of(int((times == 0).sum()), 'row')}, "
-            "which counts as a switch at the very start. If 0 means no switch, name it as a "
-            "missing code."
+            f"'{column}' is 0 in {count_of(zeros, 'row')}, which counts as a switch at the very "
+            "start. If 0 means no switch, name it as a missing code."
         )
     return times, warnings
+
+
+def _other_unit(table: Table, sample: Sample, column: str) -> Iterator[str]:
+    """Months taken for days all fall within the follow-up, so no row gives them away."""
+    stated, shown = duration_unit(sample.title(column)), sample.spoken_unit
+    if stated and shown and kind_of(table, column) != "date":
+        read = min(DAYS, key=lambda unit: abs(DAYS[unit] - DAYS[shown] * sample.factor))
+        if read != stated:
+            yield (
+                f"'{column}' seems to be in {stated}, but is read in {read}, like the follow-up. "
+                f"If so, these results are wrong: make a new column in {read}, and choose that."
+            )
 
 
 def _means_never(sample: Sample, settings: ModelSettings, times: Floats, at_end: Bools) -> bool:
