@@ -27,7 +27,7 @@ Listed = Annotated[
     str | None,
     BeforeValidator(lambda given: join_list(given) if isinstance(given, list | tuple) else given),
 ]
-Decision = Annotated[str, Field(pattern=r"^\d+:(height|weight|head):(keep|drop|convert)$")]
+Decision = Annotated[str, Field(pattern=r"^\d+:(height|weight|head|bmi):(keep|drop|convert)$")]
 Typed = Annotated[float | None, Mark.PRIVATE]
 
 

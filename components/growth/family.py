@@ -84,11 +84,13 @@ def family_sentence(result: Result, look: Look) -> str:
             f"The parents' heights give an adult target of {middle} {labels['height_unit']} "
             f"({low} to {high}), which is a guide and not a forecast."
         )
+    charts = result.family_charts
+    pooled = result.settings.to_json()["sexes"] == "together"
+    peers = plural_of("all" if pooled and (charts["against"] == "this clinic").any() else sex)
     words.append(
-        f"Of 100 {plural_of(sex)} of the same age, 25 are below the 25th line and 50 below the "
+        f"Of 100 {peers} of the same age, 25 are below the 25th line and 50 below the "
         "50th. Healthy children come in all sizes, and most keep roughly to a line of their own."
     )
-    charts = result.family_charts
     if ((charts["against"] == "WHO–CDC") & (charts["measure"] != "weight_for_height")).any():
         words.append("The lines shift at 2 years, where the chart for infants ends.")
     if any("before the age of 2" in note or "from the age of 2" in note for note in result.notes):

@@ -104,3 +104,10 @@ def test_an_offered_pair_of_groups_can_be_chosen(boys):
     pair = next(iter(asked.value.choices))
     result = growth_difference(children, **HEIGHT, **QUICK, group="tape", groups=pair)
     assert result.settings.groups == ('12" tape', "board, wall")
+
+
+def test_boys_against_girls_counts_both_whichever_sex_was_charted_before(boys):
+    children = boys(200).assign(sex=["M", "F"] * 100)
+    result = growth_difference(children, **HEIGHT, **QUICK, sexes="male")
+    assert result.labels["scope"].endswith(f"{200 - len(result.left_out)} visits")
+    assert "'sexes' has no effect" in " ".join(result.warnings)

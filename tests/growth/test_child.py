@@ -56,3 +56,13 @@ def test_what_is_missing_is_asked_for(boys):
         growth_child(children, **HEIGHT, new_age=5, new_height=110)
     half_typed = growth_child(children, **HEIGHT, new_age=5, new_sex="male")
     assert "until it has its height" in half_typed.warnings[0]
+
+
+def test_a_recorded_sex_is_not_replaced_and_all_children_are_counted(boys):
+    children = boys(60).assign(sex=["M", "F"] * 30)
+    result = growth_child(children, **HEIGHT, child="3", new_sex="male", sexes="male")
+    assert "this girl's" in result.sentence
+    assert "'new_sex' has no effect" in " ".join(result.warnings)
+    assert result.labels["scope"] == growth_child(children, **HEIGHT, child="3").labels["scope"]
+    typed = growth_child(children, **HEIGHT, new_age=5, new_height=110, new_sex="male")
+    assert "no effect" not in " ".join(typed.warnings)

@@ -283,3 +283,48 @@ def test_measurements_that_are_entered_minutes_apart_are_one_visit(tmp_path):
     assert visits["head_percentile"].tolist()[1] == ""
     # WHO's median girl of 66 cm weighs 7.3 kg.
     assert visits["weight_for_height_percentile"][0] in ("49th", "50th")
+
+
+def test_a_few_finer_ages_do_not_make_the_whole_years_exact():
+    cells = {"age_years": [2, 3, 4, 4.5, 5, 6, 7], "height_cm": [91, 99, 105, 105, 112, 119, 125]}
+    assert "Nearly every age is a whole number of years" in scored(cells).warnings[0]
+    completed = scored(cells, ages_are="completed")
+    assert of(completed, "height", "age") == [2.5, 3.5, 4.5, 4.5, 5.5, 6.5, 7.5]
+    assert not scored({**cells, "age_years": [2.5, 3, 4.5, 4.5, 5, 6, 7.5]}).warnings
+
+
+def test_an_age_in_years_beside_the_same_in_months_is_not_added_to_it():
+    cells = {"age_years": [0, 0, 1], "age_months": [2, 6, 12], "length_cm": [58, 68, 76]}
+    assert of(scored(cells), "height", "age") == pytest.approx([2, 6, 12])
+    for years in ([0, 0, 1], [0.17, 0.5, 1]):
+        with pytest.raises(InputError, match="'age_months' is the same amount as 'age_years'"):
+            scored({**cells, "age_years": years}, age="age_years,age_months")
+
+
+@pytest.mark.parametrize("second", [[None, None, 9.6], [5.5, 7.8, 9.6]])
+def test_two_columns_of_infants_kilograms_are_not_pounds_and_ounces(second):
+    cells = {"age_months": [2, 6, 12], "weight": [5.6, 7.9, None], "wt": second}
+    assert of(scored(cells, weight="weight,wt"), "weight", "value") == [5.6, 7.9, 9.6]
+
+
+def test_a_code_in_the_name_of_the_sex_column_is_no_yes_or_no():
+    def sexes(name):
+        frame = pd.DataFrame({name: [0, 1], "age_years": 5.2, "height_cm": 110})
+        return zscores(frame, sex=name, age="age_years", height="height_cm").scores["sex"].tolist()
+
+    assert sexes("Sex (1=male)") == sexes("Male (0=no)") == ["female", "male"]
+    with pytest.raises(InputError, match="which value means a boy"):
+        sexes("Sex (0=male)")
+
+
+def test_other_sizes_and_other_occasions_are_not_guessed_for_the_visits():
+    def guessed(**cells):
+        return guess_columns(table_from_frame(pd.DataFrame(cells, index=[0])))
+
+    sizes = guessed(knee_height=30, height=110, fat_mass=4, body_mass_index=15.5)
+    assert sizes == {"height": ["height"], "bmi": "body_mass_index"}
+    assert guessed(age_at_diagnosis=3, age=5) == {"age": ["age"]}
+    born, later = pd.Timestamp("2015-03-01"), pd.Timestamp("2018-05-20")
+    assert guessed(dob=born, diagnosis_date=later, age=5) == {"age": ["age"]}
+    dated = guessed(mother_dob=born, dob=born, next_visit=later, date=later)
+    assert dated == {"from": "dob", "to": "date"}

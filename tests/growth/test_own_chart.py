@@ -121,3 +121,11 @@ def test_the_first_edition_keeps_the_lying_table_of_weight_for_height():
     )
     assert "lying infants" in first.warnings[0]
     assert second.scores["z"][own].notna().all()
+
+
+@pytest.mark.parametrize("option", [{"bmi": "b"}, {"weight": "b"}, {"ages_are": "completed"}])
+def test_any_two_columns_take_no_roles(boys, option):
+    visits = boys(200).set_axis(["sex", "u", "v", "b"], axis=1)
+    given = growth_chart(visits, x="u", y="v", **option)
+    assert f"'{next(iter(option))}' has no effect" in " ".join(given.warnings)
+    assert given.curves.equals(growth_chart(visits, x="u", y="v").curves)

@@ -124,3 +124,20 @@ def test_without_ages_the_family_s_table_keeps_every_row():
     roles = {"id": "id", "sex": "sex", "height": "height_cm", "weight": "weight_kg"}
     visits = growth_child(frame, **roles, reference="who").family_visits
     assert visits[["height", "weight"]].to_numpy().tolist() == [[60, 6], [70, 8]]
+
+
+def test_a_child_who_leaves_the_chart_is_not_said_to_have_no_crossing():
+    cells = {"id": 1, "sex": "M", "age_years": [5.1, 6.1, 7.1, 8.1], "cm": [108, 113, 112.5, 116]}
+    curves = {"age_years": [5, 9], "measure": "height", "P3": [100, 130], "P97": [118, 146]}
+    roles = {"id": "id", "sex": "sex", "age": "age_years", "height": "cm"}
+    words = growth_child(pd.DataFrame(cells), **roles, reference=pd.DataFrame(curves)).sentence
+    assert "no unusual crossing" not in words
+    assert "2 visits have no reference z-score, and are not checked for a crossing." in words
+    assert boy([5, 6], 0).sentence.endswith("with no unusual crossing.")
+
+
+def test_a_velocity_is_given_with_the_time_that_it_spans():
+    # WHO's median at birth is 49.9 cm, and CDC's at 17.5 is 175.8: 125.9 cm in 17.5 years.
+    words = boy([0, 17.5], 0).sentence
+    assert "Over the last 17 years 6 months, it has risen by 7.2 cm a year." in words
+    assert "Over the last 13 months" in boy([5, 6, 6.1], 0).sentence

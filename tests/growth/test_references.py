@@ -184,3 +184,8 @@ def test_a_fitted_chart_loads_again_as_a_reference(nhanes, command, tmp_path, me
             "zscores", tmp_path / "all.csv", *words, "--reference", tmp_path / "own.csv"
         )
         assert {row["z"] for row in scores["tables"]["scores"] if row["age"] == 10.5} == {None}
+
+
+def test_a_references_leg_length_is_not_its_height():
+    both = pd.concat([LMS, LMS.assign(measure="leg length", M=[44, 52])])
+    assert score(both, [5], height=[108.0])["z"].item() == pytest.approx(0, abs=1e-9)

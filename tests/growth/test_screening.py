@@ -60,3 +60,12 @@ def test_planted_errors_are_found_and_sound_values_are_left_alone():
     flagged = {kind: share for kind, (_, share) in rates.items()}
     assert flagged.pop("sound") < 1
     assert min(flagged.values()) >= 90
+
+
+def test_a_column_of_bmi_is_screened_too():
+    cells = pd.DataFrame({"sex": "M", "age_years": 8.5, "bmi": [16, 165, 1.6, 30]})
+    roles = {"sex": "sex", "age": "age_years", "bmi": "bmi"}
+    assert found(zscores(cells, **roles)) == [[n, "bmi", "implausible"] for n in (3, 4)]
+    scores = zscores(cells, **roles, decide="3:bmi:drop").scores
+    assert scores["note"].tolist() == ["", "left out as suspect", "", ""]
+    assert not found(zscores(cells, **roles, edition=1))

@@ -22,6 +22,8 @@ _GESTATIONS_AGREE = 1.01 * SIZES["weeks"]
 
 # Clinics give ages in months until the second or third birthday.
 _IN_MONTHS_UNTIL = 3
+# Ages to the nearest half year are whole only half the time.
+_MOSTLY_WHOLE = 0.8
 
 WHOLE_YEARS = (
     "is a whole number of years, and is taken as exact. If these are completed years, "
@@ -71,6 +73,13 @@ def from_whole_ages(
             note = "The ages after infancy are completed years, so half a year is added to each."
             return age + older / 2, [note], []
         return age, [], [] if said else [f"After infancy, every age {WHOLE_YEARS}"]
+    if may_be_years and unit == "years" and not whole and _mostly_whole(own):
+        if said == "completed":
+            infancy = own[~_is_whole(own) & (own < _IN_MONTHS_UNTIL)].max()
+            rounded = _is_whole(age) & ~(age <= np.maximum(infancy, 1))
+            note = "The whole ages after infancy are completed years, so each gains half a year."
+            return age + rounded / 2, [note], []
+        return age, [], [] if said else [f"Nearly every age {WHOLE_YEARS}"]
     if said != "completed":
         asked = whole and unit == "years" and len(columns) == 1 and not said
         return age, [], [f"Every age {WHOLE_YEARS}"] * asked
@@ -85,6 +94,13 @@ def from_whole_ages(
 
 def _is_whole(values: pd.Series) -> Bools:
     return np.asarray(np.isclose(values, values.round()))
+
+
+def _mostly_whole(age: pd.Series) -> bool:
+    """After infancy. A few ages such as 4.5 do not make the others exact."""
+    older = age[age >= _IN_MONTHS_UNTIL]
+    whole = older[_is_whole(older)]
+    return bool(whole.nunique() >= 3 and len(whole) >= _MOSTLY_WHOLE * len(older))
 
 
 def corrected(age: pd.Series, early: pd.Series | float, until: float) -> pd.Series:

@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...intake.columns import as_typed, find_column, kind_of, numbers, unread_cells
 from ...intake.names import split_list
 from ...table import Table
-from .guess import stated_unit
+from .guess import are_one_amount, stated_unit
 from .measures import SIZES, SYSTEMS, UNIT_NAMES, UNITS
 from .written import REMAINDERS, read_amount
 
@@ -119,16 +119,22 @@ def _are_parts(table: Table, columns: list[str], name: str, unit: str | None) ->
         return False
     if name != "age" and any(kind_of(table, column) == "text" for column in columns):
         return False
-    rest = numbers(table, columns[1], name).dropna()
-    if len(rest) and (rest > _parts_in(large)).mean() > 0.05:
+    whole, rest = (numbers(table, column, name) for column in columns)
+    twice = are_one_amount(whole, rest, _parts_in(large))
+    if twice or (rest.dropna() > _parts_in(large)).mean() > 0.05:
         if name == "age" or first == "ft":
+            fault = (
+                "is the same amount as" if twice else "is too large to be what is left over from"
+            )
             raise InputError(
-                f"'{columns[1]}' is too large to be what is left over from '{columns[0]}'.",
+                f"'{columns[1]}' {fault} '{columns[0]}'.",
                 "Choose one column, or two such as years and months, the larger unit first.",
                 setting=name,
             )
         return False
-    return True
+    # A remainder stands beside a whole number. An infant's kilograms would pass for ounces.
+    beside = whole[rest > 0] % 1 == 0
+    return name == "age" or bool(beside.empty or beside.mean() > 0.5)
 
 
 def _parts_in(unit: str) -> int:

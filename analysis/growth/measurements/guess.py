@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
+
 from ...intake.columns import column_names, kind_of, unit_of
 from ...intake.guesses.results import ask_results, likeliest_results
 from ...intake.names import words_of
@@ -31,18 +33,31 @@ _NO_UNIT = " (no unit)"
 _CORRECTED = re.compile(r"corr|(corr(ect|ig|eg|et)|korrigiert|gecorrigeerd|adjust)\w*|adj")
 # A gestational age with one of these words is that at the visit, and not that at birth.
 _LATER = {"visit", "current", "today", "postmenstrual", "pma", "measurement", "discharge", "scan"}
+# With one of these words, a length or a mass is not the whole child's size.
+NOT_A_SIZE = {
+    *("sitting", "knee", "leg", "arm", "ulna", "tibia", "waist", "fat", "lean", "muscle"),
+    *("velocity", "gain", "ratio"),
+}
+_BODY_MASS_INDEX = re.compile(r"body[\W_]*mass[\W_]*index", re.IGNORECASE)
+
+
+def abridged(name: str) -> str:
+    """A body mass index is no mass."""
+    return _BODY_MASS_INDEX.sub(" bmi ", name)
 
 
 def role_of(name: str) -> str | None:
     """The role that a name suggests: a key of `_ROLES`."""
-    name = name.removesuffix(_NO_UNIT)
+    name = abridged(name.removesuffix(_NO_UNIT))
     role = next((role for role, own in _ROLES.items() if means(name, *own)), None)
     if role is None and "name" in words_of(name):
         role = "id"
-    if role == "from":
-        return None if means(name, "height", "weight", "age") else role
     # A score, or a parent's height, is not the child's.
     if set(" ".join(_PARENTS.values()).split()) & set(words_of(name)):
+        return None
+    if role == "from":
+        return None if means(name, "height", "weight", "age") else role
+    if role in ("height", "weight") and NOT_A_SIZE.intersection(words_of(name)):
         return None
     if role == "gestation" and (is_corrected(name) or _LATER.intersection(words_of(name))):
         return None
@@ -56,6 +71,12 @@ def role_of(name: str) -> str | None:
 def is_corrected(name: str) -> bool:
     """Whether an age of this name is counted from the due date already."""
     return any(map(_CORRECTED.fullmatch, words_of(name)))
+
+
+def _is_another_occasion(name: str) -> bool:
+    """Whether a date or an age of this name is that of something else than the measuring."""
+    occasions = ("origin", "surgery", "transplant", "discharge", "death")
+    return "next" in words_of(name) or (means(name, *occasions) and not means(name, "visit"))
 
 
 def stated_unit(table: Table, name: str) -> str | None:
@@ -73,6 +94,7 @@ def guess_columns(table: Table) -> dict[str, Any]:
     for role in ("height", "weight", "head", "bmi", "age"):
         fitting = [name for name in named.get(role, ()) if _holds_amounts(table, name)]
         if role == "age":
+            fitting = [name for name in fitting if not _is_another_occasion(name)] or fitting
             fitting = [name for name in fitting if not is_corrected(name)] or fitting
         fitting = likeliest_results(table, fitting, found.get("id"))
         if fitting:
@@ -88,10 +110,14 @@ def guess_columns(table: Table) -> dict[str, Any]:
         found.pop("bmi", None)
     days = column_names(table, ["date"])
     born = [name for name in days if role_of(name) == "from"]
-    if born and (seen := [name for name in days if name not in born]):
+    seen = [name for name in days if not means(name, "birth")]
+    lone, own = len(seen) == 1, [name for name in seen if not _is_another_occasion(name)]
+    if own or not all(map(_is_another_occasion, found.get("age", ()))):
+        seen = own
+    if born and seen:
         # Dates give the exact age, where a column of age is often rounded down.
         visit = [name for name in seen if means(name, "visit")]
-        if visit or len(seen) == 1 or "age" not in found:
+        if visit or lone or "age" not in found:
             found.pop("age", None)
             found.update({"from": born[0], "to": (visit or seen)[0]})
     if "age" not in found and "from" not in found:
@@ -190,6 +216,14 @@ def _holds_amounts(table: Table, name: str) -> bool:
     return kind_of(table, name) == "number"
 
 
+def are_one_amount(whole: pd.Series, rest: pd.Series, parts: int) -> bool:
+    """Whether `rest` is all of it again in the smaller unit, as with 1 year and 12 months."""
+    both = whole.notna() & rest.notna()
+    whole, rest = whole[both], rest[both]
+    same = (whole == rest // parts) | ((whole - rest / parts).abs() < 0.06)
+    return bool(whole.any() and same.all())
+
+
 def _one_or_two(table: Table, names: list[str]) -> list[str]:
     """Years with months, feet with inches or pounds with ounces, if the second is a remainder."""
     units = {stated_unit(table, name): name for name in reversed(names)}
@@ -197,6 +231,7 @@ def _one_or_two(table: Table, names: list[str]) -> list[str]:
         if large in units and small in units:
             whole, rest = (table.frame[units[unit]] for unit in (large, small))
             numeric = whole.dtype.kind == rest.dtype.kind == "f"
-            if numeric and rest.max() <= most and (whole.dropna() % 1 == 0).all():
+            fits = numeric and rest.max() <= most and (whole.dropna() % 1 == 0).all()
+            if fits and not are_one_amount(whole, rest, most):
                 return [units[large], units[small]]
     return [units[unit] for unit in ("days", "weeks", "months") if unit in units][:1] or names[:1]

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from ...arrays import Bools, Floats
+from ...arrays import Bools, Floats, Ints
 from ...wording import count_of, format_number
 from .course import Course, carried_forward, swapped
 from .measures import SIZES, UNIT_NAMES, UNITS
@@ -32,7 +32,8 @@ def find_suspects(
 ) -> pd.DataFrame:
     """A row for each suspect value, in years, cm and kg. It needs the visits' ages.
 
-    Without `courses`, a child's other visits serve only to find units and shrinking.
+    Without `courses`, a child's other visits serve only to find units and shrinking, and a
+    column of BMI is not screened.
     """
     parts = []
     if "age" in visits:
@@ -47,6 +48,8 @@ def find_suspects(
         if "height" in visits and "weight" in visits:
             listed = pd.concat([part["line"] for part in parts])
             parts.append(_mismatched(visits[~visits.index.isin(listed)]))
+        if courses and "bmi" in visits:
+            parts.append(_unlikely_bmi(visits))
     if not (parts := [part for part in parts if len(part)]):
         numeric = dict.fromkeys(("age", "value", "converted"), float) | {"line": int}
         return pd.DataFrame(columns=list(_COLUMNS)).astype(numeric)
@@ -82,7 +85,7 @@ def kept_in(suspects: pd.DataFrame, measure: str | None = None) -> pd.DataFrame:
     """The suspects that are used as recorded, of those that a chart of `measure` draws on."""
     kept = suspects[suspects["action"] == "keep"]
     if measure in ("bmi", "weight_for_height"):
-        return kept[kept["measure"] != "head"]
+        return kept[kept["measure"].isin(["height", "weight", measure])]
     return kept[kept["measure"] == measure] if measure else kept
 
 
@@ -202,10 +205,21 @@ def _falls(value: Floats, child: Floats, apart: Floats, sound: Bools, limit: flo
 
 def _mismatched(visits: pd.DataFrame) -> pd.DataFrame:
     bmi = (visits["weight"] / (visits["height"] / 100) ** 2).to_numpy()
-    z, (low, high) = rough_z("bmi", visits["age"].to_numpy(), bmi), _PLAUSIBLE["bmi"]
-    rows = ((z < low) & (visits["age"].to_numpy() >= 0)) | (z > high)
+    rows = _bmi_side(visits["age"].to_numpy(), bmi) != 0
     details = [f"With this height it gives a BMI of {format_number(each)}." for each in bmi[rows]]
     return _listed(visits[rows], "weight", "implausible", details, np.nan)
+
+
+def _unlikely_bmi(visits: pd.DataFrame) -> pd.DataFrame:
+    side = _bmi_side(visits["age"].to_numpy(), visits["bmi"].to_numpy())
+    details = [f"Far too {'small' if s < 0 else 'large'} for the age." for s in side[side != 0]]
+    return _listed(visits[side != 0], "bmi", "implausible", details, np.nan)
+
+
+def _bmi_side(age: Floats, bmi: Floats) -> Ints:
+    """−1 where a BMI is implausibly low, 1 where it is implausibly high, and otherwise 0."""
+    z, (low, high) = rough_z("bmi", age, bmi), _PLAUSIBLE["bmi"]
+    return np.select([(z < low) & (age >= 0), z > high], [-1, 1], 0)
 
 
 def _listed(

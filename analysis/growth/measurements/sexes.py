@@ -1,5 +1,7 @@
 """Boys and girls, from any usual coding."""
 
+import re
+
 import pandas as pd
 
 from ...errors import AmbiguityError, InputError
@@ -73,6 +75,10 @@ def read_sexes(
 
 def _plain_meaning(name: str, keys: dict[str, str]) -> dict[str, str] | None:
     if (named := sex_in(name)) and set(keys.values()) <= set(_YES_NO):
+        # "Sex (0=male)" gives a code, and is no question to which 1 says yes.
+        words = set(words_of(name))
+        if re.search("[=:(]", name) and words & {"0", "2"} and not words & (set(_YES_NO) - {"0"}):
+            return None
         other = "female" if named == "male" else "male"
         return {label: named if _YES_NO[key] else other for label, key in keys.items()}
     meaning = {label: sex for label in keys if (sex := sex_in(label))}

@@ -13,7 +13,7 @@ from ...intake.columns import kind_of, labels, match_label, numbers, quoted
 from ...intake.names import name_key, words_of
 from ...table import Table
 from ...wording import format_number, list_of
-from ..measurements.guess import role_of, stated_unit, unit_in
+from ..measurements.guess import NOT_A_SIZE, abridged, role_of, stated_unit, unit_in
 from ..measurements.measures import AGES, MEASURES, SIZES, UNIT_NAMES, UNITS
 from ..measurements.sexes import read_sexes, sex_in
 from ..measurements.usual_sizes import settle_units
@@ -187,6 +187,8 @@ def _one_chart(file: Table, column: str | None, charts: pd.Series, wanted: str |
 def _measure_in(words: str) -> str | None:
     if words in MEASURES:
         return words
+    if NOT_A_SIZE.intersection(words_of(words := abridged(words))):
+        return None
     short = {"wfl": "weight_for_height", "wfh": "weight_for_height", "wfa": "weight"}
     short |= {"hfa": "height", "lhfa": "height", "bfa": "bmi", "hcfa": "head"}
     roles = {short.get(word) or role_of(word) for word in words_of(words)} & set(MEASURES)

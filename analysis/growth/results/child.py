@@ -17,10 +17,12 @@ from ..measurements.measures import SIZES
 from ..measurements.screening import SHRINKS_CM
 from ..measurements.sexes import SINGULARS, plural_of
 from ..references.standards import CDC_FROM, as_used
+from ..references.tracking import TRACKING
 from ..settings import ChildSettings
-from .family import every_path, family_charts, family_visits
+from .family import age_in_words, every_path, family_charts, family_visits
 from .lines import chart_lines, reference_lines
 from .path import TYPED, Path, follow, is_typing
+from .progress import velocity_starts
 from .request import ChartRequest, open_request
 from .scores import percent_of_p95, score_columns, standing
 from .target import Target, target_of
@@ -53,7 +55,7 @@ def run_child(table: Table, settings: ChildSettings) -> Result:
             "family_charts": lambda: family_charts(everything()),
         }
     )
-    sentences = [_standing(path), _pace(path), _crossing(path)]
+    sentences = [_standing(path), _pace(path), _crossing(path), _unchecked(path)]
     if target and request.measure == "height":
         sentences.append(_against_target(path, target))
     return request.result(
@@ -62,6 +64,7 @@ def run_child(table: Table, settings: ChildSettings) -> Result:
         *("path", "target", "family_visits", "family_charts"),
         about=own.index,
         sex=sex or "all",
+        sex_from="file" if own["sex"].any() else "",
         velocity_unit=f"{request.y.unit} a {_period(request)[:-1]}",
         **{f"{name}_unit": scale.unit for name, scale in units.items()},
     )
@@ -198,8 +201,11 @@ def _pace(path: Path) -> str:
         if path.y[: _latest(path)].max() - path.y[_latest(path)] <= SHRINKS_CM[request.measure]:
             return "It has not risen lately, and the fall is within the error of measuring."
         return "It is less than at an earlier visit, so one of the two measurements is out."
-    way = "falling" if velocity < 0 else "rising"
-    return f"It has lately been {way} by {pace} {request.y.unit} a {period[:-1]}."
+    age, last = path.from_due_date, _latest(path)
+    span = age_in_words(age[last] - age[velocity_starts(age, path.sound)[last]])
+    way = "fallen" if velocity < 0 else "risen"
+    change = f"{way} by {pace} {request.y.unit} a {period[:-1]}" if velocity else "not changed"
+    return f"Over the last {span}, it has {change}."
 
 
 def _crossing(path: Path) -> str:
@@ -211,7 +217,9 @@ def _crossing(path: Path) -> str:
             return ""
         start, end = (format_number(round(score, 2)) for score in z[scored][[0, -1]])
         visits = count_of(int(scored.sum()), "visit")
-        verdict = "" if request.measure == "weight_for_height" else ", with no unusual crossing"
+        # A child who has left the chart may have crossed every line of it.
+        whole = scored[scored.argmax() :].all() and not np.isinf(z).any()
+        verdict = ", with no unusual crossing" if whole and request.measure in TRACKING else ""
         if doubted := int((~path.sound).sum()):
             verdict = f", but {count_of(doubted, 'value is', 'values are')} listed as suspect"
         return f"Over {visits}, the z-score went from {start} to {end}{verdict}."
@@ -227,6 +235,16 @@ def _crossing(path: Path) -> str:
         f"the z-score {moves}s by {abs(change):.2f}, where about 1 in 100 children who start "
         f"there {moves} by over {usual:.2f}.{doubt}{more}"
     )
+
+
+def _unchecked(path: Path) -> str:
+    count = int((~np.isfinite(path.guide)).sum())
+    if not count or len(path.visits) < 2 or path.request.measure not in TRACKING:
+        return ""
+    reference, by_reference = path.request.reference, path.by_reference or not path.chart
+    score = f"no {reference.name if reference and by_reference else 'cohort'} z-score"
+    which = count_of(count, f"visit has {score}, and is", f"visits have {score}, and are")
+    return f"{which} not checked for a crossing."
 
 
 def _against_target(path: Path, target: Target) -> str:

@@ -63,10 +63,10 @@ class Path:
     @property
     def guide(self) -> Floats:
         """The scores to go by: the reference's, unless it reaches none of the visits."""
-        return self.z["reference"] if self._by_reference else self.z.get("cohort", self.x * np.nan)
+        return self.z["reference"] if self.by_reference else self.z.get("cohort", self.x * np.nan)
 
     @property
-    def _by_reference(self) -> bool:
+    def by_reference(self) -> bool:
         return "reference" in self.z and not np.isnan(self.z["reference"]).all()
 
     @property
@@ -118,7 +118,7 @@ class Path:
         """Each score; the same at the age from the due date; and its equal on CDC's chart."""
         reference, measure = self.request.reference, self.request.measure
         z = steady = handed_over = self.guide
-        if reference and self._by_reference:
+        if reference and self.by_reference:
             steady = reference.score(measure, self.sex, self.from_due_date, self.y)
             handed_over = after_handover(reference, measure, self.sex, z)
         elif self.chart:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats
+from ...arrays import Bools, Floats, Ints
 from ..measurements.measures import SIZES
 from ..references.tracking import Tracking
 
@@ -23,17 +23,22 @@ class Crossing(NamedTuple):
     usual: float
 
 
-def velocities(lived: Floats, y: Floats, sound: Bools) -> Floats:
-    """The gain a year, since the latest sound visit that is far enough back.
+def velocity_starts(lived: Floats, sound: Bools) -> Ints:
+    """For each visit, the latest sound one that is far enough back, or −1.
 
-    Over a short time, it would be mostly measuring error. So that visit is a sixth of the child's
-    age earlier: 2 weeks for the youngest, and 5 months for the oldest.
+    Over a short time, a gain would be mostly measuring error. So that visit is a sixth of the
+    child's age earlier: 2 weeks for the youngest, and 5 months for the oldest.
     """
     earlier = np.flatnonzero(sound)
     wait = np.clip(lived / 6, 2 * SIZES["weeks"], 5 * SIZES["months"])
-    place = np.searchsorted(lived[earlier], lived - wait + 1e-9) - 1
-    velocity, known = np.full(len(y), np.nan), place >= 0
-    before = earlier[place[known]]
+    return np.asarray(np.r_[-1, earlier][np.searchsorted(lived[earlier], lived - wait + 1e-9)])
+
+
+def velocities(lived: Floats, y: Floats, sound: Bools) -> Floats:
+    """The gain a year, since each visit's start."""
+    starts = velocity_starts(lived, sound)
+    velocity, known = np.full(len(y), np.nan), starts >= 0
+    before = starts[known]
     velocity[known] = (y[known] - y[before]) / (lived[known] - lived[before])
     return velocity
 

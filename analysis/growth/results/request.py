@@ -51,6 +51,7 @@ class ChartRequest:
 
     Attributes:
         points: the visits that have the measurement, with it as `y` and the age or height as `x`.
+        only_sex: the sex to which the charts are confined, if there is one.
     """
 
     table: Table
@@ -64,6 +65,7 @@ class ChartRequest:
     left_out: pd.DataFrame
     notes: list[str]
     warnings: list[str] = field(default_factory=list)
+    only_sex: str = ""
 
     @property
     def recipe(self) -> Recipe:
@@ -86,6 +88,7 @@ class ChartRequest:
         if wanted not in parts:
             problem = f"No {plural_of(wanted)} have this measurement."
             raise InputError(problem, "Choose other children, or check the sex.", setting="sexes")
+        self.only_sex = wanted
         return {wanted: parts[wanted]}
 
     def chart(self, points: pd.DataFrame, who: str) -> Chart:
@@ -160,8 +163,8 @@ class ChartRequest:
         others = doubts(suspects[~own], self.measure)
         self.notes += [f"Among the other children, {words}" for words in others]
         used = self.points.drop(self.left_out["line"], errors="ignore")
-        if self.settings.sexes in ("male", "female"):
-            used = used[used["sex"] == self.settings.sexes]
+        if self.only_sex:
+            used = used[used["sex"] == self.only_sex]
         self.warnings += fraction_warnings(self.settings.percentiles)
         words = {
             "scope": scope_of(self.table, self.settings, *counted_visits(used)),
