@@ -180,7 +180,10 @@ def _sentence(needed: pd.DataFrame, power: pd.DataFrame, settings: PowerSettings
 def _finding(needed: pd.DataFrame, power: pd.DataFrame, wanted: float) -> str:
     enough = power["patients"][power["power"] >= wanted]
     best = needed.sort_values("patients", kind="stable").iloc[0]
-    if best["patients"] <= 1.5 * enough.min():
+    # A test that has no number of its own may need fewer, unless it was seen to fall short.
+    short = power["test"][(power["patients"] >= best["patients"]) & (power["power"] < wanted)]
+    fewest = needed["test"][needed["patients"].isna()].isin(short).all()
+    if fewest and best["patients"] <= 1.5 * enough.min():
         return (
             f"the {_named(best['test'])} test needs the fewest patients, about "
             f"{best['patients']:,.0f} in all (Monte Carlo SE {math.ceil(best['patients_se'])})"

@@ -135,6 +135,13 @@ def test_sizes_that_miss_the_power_wanted_give_no_number(options, words):
     assert result.needed["patients"].isna().all()
 
 
+def test_no_test_is_said_to_need_the_fewest_while_another_has_the_power_with_fewer():
+    # By Schoenfeld's formula the log-rank test needs 143 patients here, and Gehan's needs more.
+    result = simulate_power(patients="160,200,300")
+    assert list(result.needed["patients"].isna()[:2]) == [True, False]
+    assert "160 patients are enough: the log-rank test has the most power" in result.sentence
+
+
 def test_the_monte_carlo_error_is_binomial_and_never_zero():
     assert percent(np.arange(10_000) < 2_000) == pytest.approx((20, 0.4), rel=1e-3)
     assert percent(np.ones(100, bool))[1] > 1
