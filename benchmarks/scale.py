@@ -115,7 +115,9 @@ def simulated(setting: str) -> Callable[[int], Case]:
 
 CASES: dict[str, Callable[[int], Case] | None] = {
     "check": survival(),
+    "describe": survival(group="arm"),
     "km": survival(group="arm"),
+    "subgroups": survival(group="arm", by="age,albumin"),
     "cox": survival(covariates="age,arm,albumin"),
     "cox-checks": survival(covariates="age,arm,albumin"),
     "percentiles": survival(method="smooth,ph,sph"),
