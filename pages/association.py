@@ -1,5 +1,6 @@
 """Association and slope: is there a trend, and how steep, assuming almost nothing?"""
 
+from contextlib import suppress
 from typing import Any
 
 from dash.development.base_component import Component
@@ -10,8 +11,10 @@ from ..analysis.intake.described import column_options
 from ..analysis.intake.outcome import Outcome
 from ..analysis.intake.sample import has_follow_up
 from ..analysis.intake.study_edits import current_endpoint
+from ..analysis.ranks.pairs import build_pairs
 from ..analysis.ranks.screen import fitting_columns, usual_columns
 from ..analysis.ranks.settings import PairSettings
+from ..analysis.ranks.trend import rounder_horizon
 from ..analysis.uncertainty import USUAL_LEVEL
 from ..components.controls import (
     choice,
@@ -52,7 +55,14 @@ def _defaults(context: Context) -> dict[str, Any]:
     names = names or _fitting(context)
     measured = [name for name in names if kind_of(context.table, name) == "number"]
     varied = [name for name in measured if context.table.frame[name].nunique() > 2]
-    values = {"covariate": next(iter(varied or names), None), "covariates": names[:_FIRST_SCREENED]}
+    values: dict[str, Any] = {
+        "covariate": next(iter(varied or names), None),
+        "covariates": names[:_FIRST_SCREENED],
+    }
+    if context.values.get("tab") == "shares":
+        with suppress(InputError):
+            pairs = build_pairs(context.table, PairSettings.pick({**values, **context.values}))
+            values["horizon"] = rounder_horizon(pairs)
     return values | (
         _STANFORD_1973 if context.table.details.get("example") == "stanford_1973" else {}
     )

@@ -22,6 +22,14 @@ MEDIAN_FILL_IN_MISLEADS = (
 )
 
 
+def may_be_missed(simple: str) -> str:
+    """A warning for a trend that the simple scores find, and the quoted test does not."""
+    return (
+        "The random fill-in is cautious, and can miss a real trend when many values are censored. "
+        f"The simple scores do find one {simple}, so do not rule it out."
+    )
+
+
 def run_association(table: Table, settings: AssociationSettings) -> Result:
     pairs = build_pairs(table, settings)
     pairs.require_order()
@@ -79,9 +87,11 @@ def _dependence(pairs: Pairs, found: FourTests) -> tuple[str, ...]:
         if pairs.kind == "date"
         else f"Censoring depends on '{pairs.name}' ({p_phrase(found.censoring_p)})."
     )
+    missed = found.simple_p < 0.05 <= found.p_value
     return (
         f"{why} The simple and Kaplan–Meier scores assume otherwise, so the finding comes from "
         f"the conditional test with random fill-in. {MEDIAN_FILL_IN_MISLEADS}",
+        *[may_be_missed(f"({p_phrase(found.simple_p)})")] * missed,
     )
 
 

@@ -53,14 +53,22 @@ class FourTests:
 
     @property
     def r(self) -> float:
-        return self._leading("r")
+        return self._cell(self.method, "r")
 
     @property
     def p_value(self) -> float:
-        return self._leading("p_permutation" if self.by_permutation else "p_value")
+        return self._p_value(self.method)
 
-    def _leading(self, column: str) -> float:
-        return float(self.tests.set_index("method").loc[self.method, column])
+    @property
+    def simple_p(self) -> float:
+        """What `p_value` would be, were the simple scores quoted."""
+        return self._p_value("simple")
+
+    def _p_value(self, method: str) -> float:
+        return self._cell(method, "p_permutation" if self.by_permutation else "p_value")
+
+    def _cell(self, method: str, column: str) -> float:
+        return float(self.tests.set_index("method").loc[method, column])
 
 
 def resample_counts(settings: AssociationSettings, rows: int) -> dict[str, int]:

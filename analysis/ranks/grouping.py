@@ -56,6 +56,8 @@ def ordered_groups(pairs: Pairs, bins: int | None = None) -> Groups:
     if pairs.levels or by_year:
         return Groups(code, list(pairs.levels or map(str, distinct)), low, high)
     ends = _words(np.concatenate([low, high]), pairs.kind == "date")
+    if x.min() >= 1900 and x.max() <= 2100:  # calendar years
+        ends = [end.replace(",", "") for end in ends]
     names = [a if a == b else f"{a} to {b}" for a, b in zip(ends, ends[len(low) :], strict=False)]
     return Groups(code, names, low, high)
 

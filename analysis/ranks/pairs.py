@@ -16,6 +16,7 @@ from ..intake.events import read_events
 from ..intake.sample import Sample, build_sample
 from ..intake.selection import derive
 from ..intake.units import duration_unit
+from ..survival.site_codes import site_code_warnings
 from ..table import Table
 from ..wording import count_of, format_number, group_words
 from .hindsight import hindsight_warnings
@@ -236,7 +237,10 @@ def _build(table: Table, settings: PairSettings) -> Pairs:
         rows=rows,
         sample=sample,
         notes=notes,
-        doubts=() if left else hindsight_warnings(sample, [name, *adjust]),
+        doubts=(
+            *(() if left else hindsight_warnings(sample, [name, *adjust])),
+            *site_code_warnings(whole, [name, *adjust]),
+        ),
     )
 
 

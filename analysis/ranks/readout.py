@@ -110,7 +110,8 @@ class Readout:
             return f"{level} CI {bound}, with no limit to how much {comparative(self.pairs, rises)}"
         if not holds_zero and (lower or upper):
             near, far = sorted((lower, upper), key=abs)
-            first = self._size(near, estimate).partition(" ")[0]
+            first = self._size(near, estimate)
+            first = first if self.log else first.partition(" ")[0]
             ends = f"{first} to {self._size(far, estimate)}"
             return f"{level} CI {'just over ' * (not near)}{ends}"
         return f"{level} CI {self._signed(lower, estimate)} to {self._signed(upper, estimate)}"

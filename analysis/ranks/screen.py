@@ -9,14 +9,15 @@ from ..intake.meanings import is_patient_id_name
 from ..intake.sample import build_sample
 from ..intake.selection import derive
 from ..result import Result
+from ..survival.site_codes import site_code_warnings
 from ..table import Table
 from ..uncertainty import holm
 from ..wording import list_of, sentence_case
-from .association import MEDIAN_FILL_IN_MISLEADS, comparative
+from .association import MEDIAN_FILL_IN_MISLEADS, comparative, may_be_missed
 from .four_tests import four_tests, resample_counts
 from .hindsight import hindsight_warnings, known_later
 from .pairs import Pairs, build_pairs
-from .settings import MAX_SCREENED, PairSettings, ScreenSettings
+from .settings import MAX_SCREENED, MAX_TREND_GROUPS, PairSettings, ScreenSettings
 
 _MOST_NAMED = 8
 _MOST_REASONS = 3
@@ -24,17 +25,34 @@ _MOST_REASONS = 3
 
 def fitting_columns(table: Table, settings: PairSettings) -> list[str]:
     """The columns of numbers, dates or two labels that vary and have no role already."""
+    return [
+        name
+        for name, count in _free_columns(table, settings).items()
+        if count == 2 or (count > 2 and columns.kind_of(table, name) != "text")
+    ]
+
+
+def _free_columns(table: Table, settings: PairSettings) -> dict[str, int]:
+    """How many different values each column with no role has."""
     roles = [*settings.time, settings.to, settings.event, settings.id, settings.covariate_event]
     roles += [settings.entry, settings.last_seen]
     roles += settings.study.follow_up_columns if settings.study else ()
     taken = {name for role in roles if role for name in columns.match_column(table, role)}
-    return [
-        name
+    return {
+        name: count
         for name, count in table.frame.nunique().items()
-        if name not in taken
-        and not is_patient_id_name(name)
-        and (count == 2 or (count > 2 and columns.kind_of(table, name) != "text"))
-    ]
+        if name not in taken and not is_patient_id_name(name)
+    }
+
+
+def _unordered_notes(table: Table, settings: PairSettings) -> list[str]:
+    free = _free_columns(table, settings)
+    few = (name for name, count in free.items() if 2 < count <= MAX_TREND_GROUPS)
+    names = [name for name in few if columns.kind_of(table, name) == "text"]
+    return [
+        "Three or more labels have no order to test along, which leaves out "
+        f"{columns.quoted(names)}. Armitage's test takes groups that have one."
+    ] * bool(names)
 
 
 def usual_columns(table: Table, settings: PairSettings) -> list[str]:
@@ -64,6 +82,7 @@ def run_screen(table: Table, settings: ScreenSettings) -> Result:
             f"Not tested, as they seem to be codes, the outcome in another form, or known only "
             f"after follow-up starts: {columns.quoted(passed)}. To test one, name it."
         )
+    warnings += site_code_warnings(whole, names)
     if chosen and settings.censoring == "right":
         warnings += hindsight_warnings(sample, names)
     if len(names) > MAX_SCREENED:
@@ -80,7 +99,7 @@ def run_screen(table: Table, settings: ScreenSettings) -> Result:
             raise InputError(problem, "Name that column as the covariate.", setting="covariate")
         censored = [columns.find_column(whole, settings.covariate, "covariate")]
 
-    rows, tests, tested, failed = [], [], [], {}
+    rows, tests, tested, simple, failed = [], [], [], [], {}
     for name in names:
         flag = settings.covariate_event if name in censored else None
         own = settings.model_copy(update={"covariate": name, "covariate_event": flag})
@@ -91,9 +110,12 @@ def run_screen(table: Table, settings: ScreenSettings) -> Result:
         except InputError as error:
             if len(names) == 1 or error.setting == "entry" or isinstance(error, AmbiguityError):
                 raise
-            failed[name] = f"'{name}' is not tested. {error.problem}"
+            # That error quotes a patient's id and values, which a warning may not hold.
+            why = "Rows of one patient disagree on it." if error.setting == "id" else error.problem
+            failed[name] = f"'{name}' is not tested. {why}"
             continue
         tested.append(pairs)
+        simple.append(found.simple_p)
         warnings += columns.cautions(whole, [name])
         notes += columns.notes_on(whole, [name])
         if flag:
@@ -121,6 +143,12 @@ def run_screen(table: Table, settings: ScreenSettings) -> Result:
             f"Follow-up may depend on {columns.quoted(dependent)}, so the conditional test with "
             f"random fill-in is quoted there. {MEDIAN_FILL_IN_MISLEADS}"
         )
+    missed = (
+        (holm(simple) < 0.05) & (summary["p_adjusted"] >= 0.05) & (summary["method"] != "simple")
+    )
+    if missed.any():
+        warnings.append(may_be_missed(f"with {columns.quoted(summary['covariate'][missed])}"))
+    notes += _unordered_notes(whole, settings)
     notes.append("Each column is tested alone, on all the patients who have a value in it.")
     return Result(
         settings,
@@ -157,7 +185,7 @@ def _sentence(summary: pd.DataFrame, tested: list[Pairs]) -> str:
     finding = (
         f"{subject} is associated with {named(ranked[clear])}"
         if clear.any()
-        else f"no column is clearly associated with {outcome}"
+        else f"no tested column is clearly associated with {outcome}"
     )
     if len(summary) == 1:
         return f"{sentence_case(finding)}."

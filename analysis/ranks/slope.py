@@ -73,7 +73,7 @@ def run_slope(table: Table, settings: SlopeSettings) -> Result:
         tables["terms"] = _terms(pairs, fits, settings.level)
         rank = readout.figures(estimate, holds_zero)
         sentence = _adjusted_sentence(tables["slopes"], fits.adjusters.words, readout, rank)
-    unit = pairs.outcome_unit or pairs.sample.time_label
+    rise = "log₁₀ " * readout.log + (pairs.outcome_unit or pairs.sample.time_label)
     along = pairs.unit or "unit"
     along = along.removesuffix("s") if duration_unit(along) else along
     return Result(
@@ -96,7 +96,8 @@ def run_slope(table: Table, settings: SlopeSettings) -> Result:
             "adjustment": "adjusted " * bool(pairs.adjust),
             "change": readout.heading,
             "level": f"{100 * settings.level:g}%",
-            "slope": f"{'log₁₀ ' * readout.log}{unit} per {along} of {pairs.name}",
+            "rise": rise,
+            "slope": f"{rise} per {along} of {pairs.name}",
             "step": readout.step,
             "unit": pairs.outcome_unit,
         },

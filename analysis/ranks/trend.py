@@ -1,5 +1,7 @@
 """Does the share who outlive a set time change across ordered groups? Armitage's test."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +11,7 @@ from ..errors import InputError
 from ..estimators.kaplan_meier import kaplan_meier
 from ..factors import with_chosen_reference
 from ..intake.columns import facts_of
+from ..intake.names import words_of
 from ..journal import percent
 from ..result import Result
 from ..round_values import calendar_times
@@ -65,7 +68,7 @@ def run_trend(table: Table, settings: TrendSettings) -> Result:
     chosen = [
         f"The line is drawn at {point} because that splits the patients well and censoring hides "
         "few of them there. A test is more convincing at a point that was chosen beforehand."
-    ] * (settings.horizon is None)
+    ] * (settings.horizon is None or horizon == rounder_horizon(pairs))
     return Result(
         settings.model_copy(update={"horizon": horizon}),
         {"groups": groups, "tests": pd.DataFrame([tests]), "left_out": pairs.sample.left_out},
@@ -98,7 +101,8 @@ def _sentence(pairs: Pairs, used: pd.DataFrame, test: KendallTest, state: str) -
         change = "rises" if test.s > 0 else "falls"
     misleading = clear and np.diff(ends["share"])[0] * test.s <= 0
     quoted = used if misleading or (pairs.levels and len(used) <= 4) else ends
-    unit = f" {pairs.unit}" if pairs.kind == "number" and pairs.unit else ""
+    measured = pairs.kind == "number" and "year" not in words_of(pairs.name)
+    unit = f" {pairs.unit}" if measured and pairs.unit else ""
     names = [f"{group}{unit}" for group in quoted["group"]]
     if pairs.kind != "date":
         names = [group_words(pairs.name, name) for name in names]
@@ -115,20 +119,38 @@ def _sentence(pairs: Pairs, used: pd.DataFrame, test: KendallTest, state: str) -
 
 
 def usual_horizon(pairs: Pairs) -> float:
-    """The round time that splits the patients most evenly while censoring hides few of them."""
-    events = np.quantile(pairs.y[pairs.observed], np.linspace(0, 1, 11))
-    rounded = [float(f"{value:.{digits}g}") for digits in (1, 2) for value in events]
+    """The time that splits the patients most evenly while censoring hides few of them.
+
+    It is a round one if that splits them well. Saved cards depend on this rule.
+    """
+    events, rounded = _candidates(pairs)
     familiar = {"days": _ROUND_DAYS, "months": _ROUND_MONTHS}.get(pairs.time_unit, ())
-
-    def balance(horizon: float) -> float:
-        beyond, unknown = _status(pairs, horizon)
-        smaller = min(beyond.mean(), 1 - beyond.mean() - unknown.mean())
-        return float(smaller / (1 + (unknown.mean() / 0.05) ** 2))
-
+    balance = partial(_balance, pairs)
     for candidates in (familiar, rounded[:11]):
         if len(candidates) and balance(best := max(candidates, key=balance)) > 0.1:
             return float(best)
-    return max([*rounded, *events.tolist()], key=balance)
+    return max([*rounded, *events], key=balance)
+
+
+def rounder_horizon(pairs: Pairs) -> float | None:
+    """For a page to open on, if the usual time is not round and a round one will do."""
+    usual, rounded = usual_horizon(pairs), _candidates(pairs)[1]
+    balance = partial(_balance, pairs)
+    best = max(rounded, key=balance)
+    is_round = usual in (*rounded, *_ROUND_DAYS, *_ROUND_MONTHS)
+    return None if is_round or balance(best) <= balance(usual) / 2 else best
+
+
+def _candidates(pairs: Pairs) -> tuple[list[float], list[float]]:
+    """The deciles of the events' times, and those to one digit and then to two."""
+    events = np.quantile(pairs.y[pairs.observed], np.linspace(0, 1, 11)).tolist()
+    return events, [float(f"{value:.{digits}g}") for digits in (1, 2) for value in events]
+
+
+def _balance(pairs: Pairs, horizon: float) -> float:
+    beyond, unknown = _status(pairs, horizon)
+    smaller = min(beyond.mean(), 1 - beyond.mean() - unknown.mean())
+    return float(smaller / (1 + (unknown.mean() / 0.05) ** 2))
 
 
 def _status(pairs: Pairs, horizon: float) -> tuple[Bools, Bools]:

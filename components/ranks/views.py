@@ -24,6 +24,7 @@ _ONE_SIDED = {
     "p_one_sided": "p, normal",
     "p_permutation_one_sided": "p, permutation",
 }
+_LIMITS = {"lower": "{level} CI from", "upper": "to"}
 _TITLES = {**SLOPE_TITLES, UNADJUSTED: SLOPE_TITLES["buckley-james"]}
 
 
@@ -38,18 +39,22 @@ def _by_method(title: str, headings: dict[str, str], folded: bool = False) -> li
 
 
 _CHANGES = _by_method(
-    "{change}, with {level} limits",
-    {"change": "Change", "change_lower": "Lower", "change_upper": "Upper", "remark": "Remark"},
+    "{change}",
+    {
+        "change": "Change",
+        **{f"change_{side}": words for side, words in _LIMITS.items()},
+        "remark": "Remark",
+    },
 )
 _SLOPES = _by_method(
-    "Slopes ({slope}), with {level} limits",
-    {"slope": "Slope", "lower": "Lower", "upper": "Upper", "intercept": "Intercept"},
+    "Slopes ({slope})",
+    {"slope": "Slope", **_LIMITS, "intercept": "Intercept"},
     folded=True,
 )
 _TERMS = Shown(
     "terms",
-    "Buckley–James: the slope for one unit of each term, with {level} limits",
-    {"term": "Term", "slope": "Slope", "se": "SE", "lower": "Lower", "upper": "Upper"},
+    "Buckley–James: the slope ({rise}) for one unit of each term",
+    {"term": "Term", "slope": "Slope", **_LIMITS, "se": "SE"},
     folded=True,
 )
 
@@ -91,8 +96,8 @@ COMPARISON_VIEW = View(
         _TERMS,
         Shown(
             "cox",
-            "The Cox model's {adjustment}log hazard ratio per unit, with {level} limits",
-            {"coef": "Coefficient", "se": "SE", "lower": "Lower", "upper": "Upper"},
+            "The Cox model's {adjustment}log hazard ratio per unit",
+            {"coef": "Coefficient", **_LIMITS, "se": "SE"},
             folded=True,
         ),
     ],

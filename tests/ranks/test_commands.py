@@ -270,6 +270,45 @@ def test_the_screen_goes_on_past_a_column_that_it_cannot_test():
     assert "'flat' is not tested" in result.warnings[0]
 
 
+def test_the_screen_says_which_groups_it_passes_over():
+    result = run(SCREEN, cohort(stage=np.repeat(["I", "II", "III", "IV"], 10)))
+    assert any("which leaves out 'stage'" in note for note in result.notes)
+
+
+def test_the_screen_quotes_no_patient_whose_rows_disagree():
+    cells = pd.DataFrame(cohort(who=[f"Smith{n}" for n in range(40)]))
+    result = run(SCREEN, pd.concat([cells.assign(hb=1), cells.assign(hb=2)]), id="who")
+    assert result.warnings[0] == "'hb' is not tested. Rows of one patient disagree on it."
+
+
+@pytest.mark.parametrize(
+    ("analysis", "setting"),
+    [(SLOPE, "adjust"), (SCREEN, "covariates"), (ASSOCIATION, "covariate"), (TREND, "covariate")],
+)
+def test_a_centres_number_is_not_taken_as_a_measurement_in_silence(analysis, setting):
+    cells = cohort(centre=np.arange(40) % 7, nodes=np.arange(40) % 7)
+    for name in ("centre", "nodes"):
+        warnings = run(analysis, cells, **{setting: name}).warnings
+        assert any("only codes" in each for each in warnings) == (name == "centre")
+
+
+@pytest.mark.parametrize("analysis", [ASSOCIATION, SCREEN])
+@pytest.mark.parametrize("effect", [0, 0.5])
+def test_a_trend_that_the_fill_in_misses_is_pointed_out(analysis, effect):
+    generator = np.random.default_rng(0)
+    x = generator.normal(size=1_500)
+    life = generator.exponential(20 * np.exp(-effect * x))
+    end = generator.exponential(np.exp(-0.3 * x))
+    result = run(analysis, {"days": np.minimum(life, end), "dead": life < end, "x": x})
+    assert "clear" in result.sentence
+    assert any("can miss a real trend" in each for each in result.warnings) == bool(effect)
+
+
+def test_calendar_years_are_written_as_years():
+    result = run(TREND, cohort(dead=1, year=np.arange(1981, 2021)), covariate="year")
+    assert "% for year 1981 to 1990 and " in result.sentence
+
+
 def test_shares_above_a_value_with_detection_limits():
     # Below 2 is known to be under 3; below 5 could be on either side.
     days = [2, 1, 4, 3, 1, 5, 4, 6, 7, 1, 8]

@@ -6,7 +6,10 @@ from centilia.analysis.errors import InputError
 from centilia.analysis.examples.catalogue import find_example
 from centilia.analysis.intake.reader import table_from_frame
 from centilia.components.drawing import Audience, drawing
+from centilia.components.page import Context
 from centilia.components.ranks import views
+from centilia.components.tables import readable
+from centilia.pages.association import PAGE
 
 
 def shown(view, frame, values):
@@ -97,3 +100,25 @@ def test_the_estimators_are_compared_in_the_unit_of_time():
     frame = pd.DataFrame({"days": [50, 40, 30, 20, 10], "dead": 1, "x": range(5)})
     values = {"time": "days", "event": "dead", "covariate": "x", "scale": "linear"}
     assert "−10 days (rank slope)" in shown(views.COMPARISON_VIEW, frame, values)[2]["sentence"]
+
+
+def test_an_estimate_and_its_limits_share_a_cell():
+    result = on_example(views.COMPARISON_VIEW)[0]
+    tables = [readable(result, each) for each in views.COMPARISON_VIEW.tables]
+    assert [(table["headings"][:2], table["rows"][0][:2]) for table in tables if table] == [
+        (["Method", "Change (95% CI)"], ["Rank slope (Kendall)", "−5.88 (−9.92 to −1.95)"]),
+        (["Method", "Slope (95% CI)"], ["Rank slope (Kendall)", "−0.0263 (−0.0454 to −0.0085)"]),
+        (["Coefficient (95% CI)", "SE"], ["0.0292 (0.0083–0.0500)", "0.01064"]),
+    ]
+
+
+def test_the_page_opens_on_a_round_time_where_the_usual_one_is_not():
+    rows = np.arange(200)
+    frame = pd.DataFrame({"t": np.where(rows < 15, 1_013 + 31 * rows, 4_000), "e": rows < 15})
+    frame = frame.assign(t=frame["t"].mask(rows > 150, 1_449), x=rows % 9)
+    values = {"time": "t", "event": "e", "covariate": "x", "tab": "shares"}
+    assert shown(views.TREND_VIEW, frame, values)[0].settings.horizon == 1_447
+    opening = PAGE.defaults(Context(table_from_frame(frame), values))
+    result = shown(views.TREND_VIEW, frame, opening | values)[0]
+    assert "beyond t = 1,400 " in result.sentence
+    assert "chosen beforehand" in result.notes[0]
