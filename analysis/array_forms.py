@@ -13,7 +13,7 @@ import pandas as pd
 from .censored import Censored, as_numbers
 from .errors import InputError
 from .intake.columns import quoted
-from .intake.frames import plain, type_facts
+from .intake.frames import carried_warnings, plain, type_facts
 from .table import Table
 
 POSITIONAL = ("time", "event", "covariate")
@@ -40,7 +40,7 @@ class ArrayForm:
     def read(
         self, arrays: Sequence[Any], given: Mapping[str, Any]
     ) -> tuple[Table, dict[str, Any], tuple[str, ...]]:
-        """The table, its settings, and any warning on how the arrays were paired."""
+        """The table, its settings, and any warning on how the arrays were read or paired."""
         values = {**self.defaults, **_bound(arrays, given)}
         roles = {role: values.pop(role) for role in ROLES if role in values}
         further = roles.pop("adjust", None)
@@ -51,6 +51,7 @@ class ArrayForm:
         }
         adjusters = {} if further is None else _adjusters(further)
         columns |= {f"covariate '{name}'": each for name, each in adjusters.items()}
+        carried = carried_warnings(columns.values())
         columns, warnings = _paired(columns)
         cells = {role: _cells(column, role) for role, column in columns.items()}
         cells.setdefault("event", np.ones(len(cells["time"])))
@@ -69,7 +70,7 @@ class ArrayForm:
         frame = pd.DataFrame({names[role]: each for role, each in cells.items()}, lines)
         typed = columns.keys() & {"time", "entry", "covariate"}
         facts = {names[role]: type_facts(columns[role]) for role in typed}
-        return Table(frame, details={"columns": facts}), values, warnings
+        return Table(frame, details={"columns": facts}), values, (*carried, *warnings)
 
     def _optional(self, role: str) -> bool:
         return self.any_response and role == "event"
@@ -183,6 +184,12 @@ def _cells(column: pd.Series, role: str) -> Any:
             f"{missing.argmax()}.",
             "Leave such rows out, or give a data frame, whose incomplete rows are left out.",
         )
+    if role != "group" and column.dtype == object:
+        held = pd.api.types.infer_dtype(column)
+        if held in ("integer", "floating", "mixed-integer-float", "decimal"):
+            column, kind = column.astype(np.float64), "f"
+        elif held in ("date", "datetime"):
+            column, kind = pd.to_datetime(column), "M"
     if role == "group" or (role not in ROLES and kind not in "biufmM"):
         return pd.Categorical(column).remove_unused_categories().rename_categories(str)
     if kind == "M" and role.startswith("covariate") and role != "covariate_event":

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..table import Table
 from ..wording import count_of
 from .cells.numerals import typed_number
-from .columns import dates, find_column, kind_of, match_column, numbers
+from .columns import dates, find_column, kind_of, match_column, numbers, odd_cells
 from .formula import Formula
 from .names import fold, join_list, number_label, split_list
 from .units import DAYS
@@ -20,6 +20,7 @@ from .units import DAYS
 _LOGARITHMS = {"log": np.log, "log2": np.log2, "log10": np.log10}
 _SPANS: dict[str, float] = {str(unit): days for unit, days in DAYS.items()}
 _NAMED_ONLY = re.compile(rf"({'|'.join(_SPANS)}|difference|cut)\s*\(", re.I)
+_AS_YEARS = " A date counts as its calendar year, with a fraction."
 _FORMS = (
     "Write NAME=FORMULA, as in map=sbp/3 + 2*dbp/3; NAME=years(FROM,TO), also with days, weeks "
     "or months; NAME=difference(FROM,TO); or NAME=cut(COL,40,60)."
@@ -97,8 +98,10 @@ class Recipe:
             return _computed(table, Formula.parse(self.arguments[0]), note)
         take = dates if self.function in _SPANS else numbers
         first, *rest = (take(table, source, "derive") for source in self.sources)
+        if take is numbers and any(kind_of(table, name) == "date" for name in self.sources):
+            note += _AS_YEARS
         if self.function == "cut":
-            return _cut(first, self.arguments[1:]), note
+            return _cut(table, find_column(table, self.arguments[0]), self.arguments[1:]), note
         if self.function == "difference":
             return rest[0] - first, note
         if self.function in _SPANS:
@@ -110,6 +113,25 @@ class Recipe:
             source = find_column(table, self.arguments[0])
             note += f" It is missing in {count_of(undefined, 'row')} where '{source}' is 0 or less."
         return _LOGARITHMS[self.function](first.where(first > 0)), note
+
+
+def comparable(table: Table, name: str, cuts: Sequence[float], setting: str) -> pd.Series:
+    """The column's numbers, each on its true side of the cut-offs.
+
+    1.4 − 1.1 is not under 0.3, nor is 1 January 2008 under 2008, but "<5" is under 5.
+    """
+    values = numbers(table, name, setting)
+    if kind_of(table, name) == "date":
+        day = dates(table, name).dt
+        return day.year + (day.dayofyear - 1) / (365 + day.is_leap_year)
+    for cut in cuts:
+        values = values.mask(np.isclose(values, cut, rtol=1e-12, atol=0) & (values % 1 != 0), cut)
+    odd = odd_cells(table, name)
+    for pattern, side in (("<(?!=)", -np.inf), (">(?!=)", np.inf)) if len(odd) else ():
+        values = values.mask(
+            values.index.isin(odd.index[odd.str.match(pattern)]), np.nextafter(values, side)
+        )
+    return values
 
 
 def _balanced(text: str) -> bool:
@@ -130,11 +152,11 @@ def _computed(table: Table, formula: Formula, note: str) -> tuple[pd.Series, str
         rows = count_of(undefined, "row")
         note += f" It is missing in {rows} where that has no value, as in a division by 0."
     if any(kind_of(table, name) == "date" for name in given):
-        note += " A date counts as its calendar year, with a fraction."
+        note += _AS_YEARS
     return pd.Series(values, table.frame.index), note
 
 
-def _cut(values: pd.Series, typed: Sequence[str]) -> pd.Series:
+def _cut(table: Table, name: str, typed: Sequence[str]) -> pd.Series:
     """A value that equals a cut-off goes in the group above it."""
     cuts = np.unique(np.array([typed_number(text) for text in typed], dtype=np.float64))
     if not np.isfinite(cuts).all():
@@ -143,4 +165,5 @@ def _cut(values: pd.Series, typed: Sequence[str]) -> pd.Series:
     marks = [number_label(cut) for cut in cuts.tolist()]
     between = [f"{low} to under {high}" for low, high in pairwise(marks)]
     names = [f"under {marks[0]}", *between, f"{marks[-1]} or more"]
+    values = comparable(table, name, cuts.tolist(), "derive")
     return pd.cut(values, [-np.inf, *cuts, np.inf], right=False, labels=names)

@@ -14,12 +14,14 @@ from .header import Row, Shape
 from .names import fold
 
 _BOTTOM = 40
-_SUMMARY = re.compile(
+SUMMARY = re.compile(
     r"((grand|sub) ?-?)?totals?\b.*|(summe|gesamt|insgesamt|totaal|totale|somme|suma|mean|average|"
-    r"avg|median|mittelwert|moyenne|stdev|minimum|maximum|count|overall)( ?[:=(].*)?"
+    r"avg|median[ae]?|mittelwert|moyenne|media|promedio|minimum|maximum|range|count|overall|"
+    r"std?\.? ?(dev|err)\w*\.?|standard (deviation|error)|standardabweichung|ecart.type|variance)"
+    r"( ?[:=(].*)?"
 )
 # These could as well be a patient's name, initials or answer.
-_SHORT_SUMMARY = re.compile(r"(sum|sd|std|min|max|n)( ?[:=(].*)?")
+SHORT_SUMMARY = re.compile(r"(sum|sd|std|sem?|iqr|(95 ?% )?ci|min|max|n)( ?[:=(].*)?")
 
 
 def drop_footer(grid: Grid, kept: Bools, shape: Shape, account: Account) -> None:
@@ -49,11 +51,11 @@ def _is_footer(grid: Grid, kept: Bools, at: int, shape: Shape, above_footer: boo
     # Whether a blank line stands just above this row, or above the few that lead up to it.
     apart = not kept[max(int(kept.argmax()), at - 5) : at].all()
     column, label = next((column, cell) for column, cell in enumerate(row) if cell)
-    follows = any(each.fullmatch(fold(before[column])) for each in (_SUMMARY, _SHORT_SUMMARY))
+    follows = any(each.fullmatch(fold(before[column])) for each in (SUMMARY, SHORT_SUMMARY))
     likely = (
         apart or above_footer or column in shape.valued or (follows and before[column] != label)
     )
-    if _SUMMARY.fullmatch(fold(label)) or (likely and _SHORT_SUMMARY.fullmatch(fold(label))):
+    if SUMMARY.fullmatch(fold(label)) or (likely and SHORT_SUMMARY.fullmatch(fold(label))):
         above = pc.utf8_trim_whitespace(grid.columns[column][:at])
         if column in shape.valued or not pc.any(pc.equal(above, label)).as_py():
             return True

@@ -1,6 +1,6 @@
 """A caller's data frame as a table, in which each of pandas' types keeps its meaning."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import timezone
 from typing import Any, TypeVar
@@ -12,7 +12,8 @@ import pyarrow as pa
 from ..errors import InputError
 from ..settings import Settings
 from ..table import Table
-from .columns import facts_of, match_column, numbers, quoted, unit_of
+from ..wording import count_of
+from .columns import bounds, facts_of, match_column, numbers, quoted, unit_of, unread_cells
 from .names import label_of
 from .reader import table_from_frame
 
@@ -23,6 +24,8 @@ _CLOCKS = {
     "time_unit": ("time", "entry", "switch", "loss", "visit_times", "episodes"),
     "age_unit": ("age",),
 }
+# Where a frame from `read_data` keeps the doubts that its values no longer show.
+_CARRIED = "_centilia"
 
 
 def table_of(frame: pd.DataFrame, name: str = "") -> Table:
@@ -36,7 +39,47 @@ def table_of(frame: pd.DataFrame, name: str = "") -> Table:
     facts = {key: type_facts(column) for key, column in zip(frame, columns, strict=True)}
     cells = pd.DataFrame(dict(enumerate(columns)), copy=False)
     cells.columns = frame.columns
-    return table_from_frame(cells, name, facts)
+    carried = frame.attrs.get(_CARRIED, {})
+    for key, own in facts.items():
+        own |= carried.get("columns", {}).get(key, {})
+    table = table_from_frame(cells, name, facts)
+    if cautions := carried.get("cautions"):
+        return replace(table, details={**table.details, "cautions": list(cautions)})
+    return table
+
+
+def with_doubts(table: Table) -> Table:
+    """Notes on the table's frame what an analysis of that frame alone could not warn of."""
+    columns: dict[str, dict[str, Any]] = {}
+    for name, facts in table.details.get("columns", {}).items():
+        doubts = [facts["caution"]] if "caution" in facts and "siblings" not in facts else []
+        if "odd" in facts:
+            if count := len(unread_cells(table, name)):
+                cells = count_of(count, "cell")
+                doubts.append(
+                    f"In the file, '{name}' has {cells} that read_data could not read and left "
+                    "empty."
+                )
+            if count := int((bounds(table, name)[table.frame[name].notna()] != 0).sum()):
+                rows = count_of(count, "row")
+                doubts.append(f"In the file, '{name}' gives only a limit in {rows}.")
+        if doubts:
+            columns[name] = {"caution": " ".join(doubts)}
+        if "missing_as" in facts and table.frame[name].dtype.kind == "M":
+            columns.setdefault(name, {})["missing_as"] = facts["missing_as"]
+    if (cautions := table.details.get("cautions", [])) or columns:
+        table.frame.attrs[_CARRIED] = {"cautions": cautions, "columns": columns}
+    return table
+
+
+def carried_warnings(columns: Iterable[pd.Series]) -> tuple[str, ...]:
+    """Those doubts, for columns that were taken from such a frame."""
+    found = []
+    for column in columns:
+        carried = column.attrs.get(_CARRIED, {})
+        own = carried.get("columns", {}).get(column.name, {})
+        found += [*carried.get("cautions", ()), own.get("caution")]
+    return tuple(dict.fromkeys(filter(None, found)))
 
 
 def plain(column: pd.Series) -> pd.Series:

@@ -16,8 +16,9 @@ from .captions import captions
 from .cells.values import is_value
 from .files.formats import empty, not_a_table
 from .files.grid import Grid
-from .footer import drop_footer
+from .footer import SHORT_SUMMARY, SUMMARY, drop_footer
 from .header import Header, Row, Shape, find_header, is_comment, unique_names
+from .meanings import is_id_name
 from .names import fold, one_line
 from .read_settings import ReadSettings
 
@@ -136,11 +137,17 @@ def _drop_interruptions(
     """The names again after a page break, comments and subtotals."""
     first = grid.columns[0]
     between = _repeated_names(grid, kept, names) if names else np.zeros(len(grid), dtype=bool)
-    pattern = r"(?i)^(#|//|(sub ?-?|grand )?total\b)" if 0 in shape.valued else "^(#|//) "
+    # Among words, "Total" may be an answer. Among numbers or ids it is not.
+    pattern = r"(?i)^((#|//) |(sub ?-?|grand )totals?\b)"
+    if 0 in shape.valued or (names and is_id_name(names[0])):
+        pattern += f"|^({SUMMARY.pattern}|{SHORT_SUMMARY.pattern})$"
+    pattern += "|^(#|//)" if 0 in shape.valued else ""
     odd = np.flatnonzero(np.asarray(pc.ascii_is_decimal(first)) == 0)
     marked = odd[np.asarray(pc.match_substring_regex(first.take(odd), pattern))]
     for at in marked[kept[marked]][:1000]:
         row = grid.rows(at, at + 1)[0]
+        if SHORT_SUMMARY.fullmatch(fold(row[0])) and not between[at - 1]:
+            continue
         between[at] = not shape.count(row)[0] if is_comment(row) else row[0][0] not in "#/"
     if count := int((between & kept).sum()):
         lines = count_of(count, "line within the table is", "lines within the table are")

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from copy import deepcopy
+from decimal import Decimal
 from pathlib import Path
 from typing import IO, Any, cast, get_args
 
@@ -11,13 +12,16 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from ..arrays import Floats
 from ..errors import InputError
 from ..table import Table
 from .account import Account
 from .captions import unit_in_label
-from .cells.column import Column
-from .cells.dates import plausible
+from .cells.column import Column, Distinct
+from .cells.dates import is_date, plausible
 from .cells.kinds import Typist
+from .cells.numerals import as_stored, typed_number
+from .cells.values import is_missing
 from .columns import facts_of, find_column, quoted
 from .files.archives import opened
 from .files.decoding import as_utf8
@@ -132,20 +136,45 @@ def _add(typist: Typist, column: Column, values: pd.Series) -> None:
         column.facts["levels"] = [label_of(level) for level in values.cat.categories]
     if values.dtype.kind == "M" and kind in (None, "date"):
         moments = plausible(values.dt.tz_localize(None).to_numpy())
-        if np.isnat(moments).sum() == values.isna().sum():
+        coded = any(map(is_date, typist.codes[column.name]))
+        if not coded and np.isnat(moments).sum() == values.isna().sum():
             return typist.add_typed(column, moments)
         values = values.dt.tz_localize(None).dt.floor("s")
     if values.dtype.kind == "m":
         values, column.facts["unit"] = values / pd.Timedelta(days=1), "days"
     if values.dtype.kind in "fiu" and kind != "text":
-        numbers = values.to_numpy(np.float64, na_value=np.nan)
+        numbers = _as_doubles(values)
         too_long = values.dtype.kind != "f" and (np.abs(numbers) > 2**53).any()
         if not (too_long or np.isinf(numbers).any()):
             return typist.add_numbers(column, numbers)
     codes, distinct = factorized(values)
-    texts = pa.array([*map(label_of, distinct), ""], pa.string())
+    labels = factor or "codes" in column.facts
+    spell = label_of if labels or kind == "text" else _cell_text
+    texts = pa.array([*map(spell, distinct), ""], pa.string())
     cells = pa.chunked_array([texts.take(np.where(codes < 0, len(distinct), codes))])
-    return typist.add_text(column, cells, labels=factor or "codes" in column.facts)
+    if "levels" in column.facts:
+        column.facts["levels"] = list(dict.fromkeys(_tidied(column.facts["levels"])))
+    return typist.add_text(column, cells, labels=labels)
+
+
+def _as_doubles(values: pd.Series) -> Floats:
+    """In single precision, which is Stata's default, 0.7 would fall short of a cut-off of 0.7."""
+    numbers: Floats = values.to_numpy(np.float64, na_value=np.nan)
+    if values.dtype.kind != "f" or getattr(values.dtype, "itemsize", 8) != 4:
+        return numbers
+    shortest = pa.array(numbers.astype(np.float32)).cast(pa.string()).cast(pa.float64())
+    return np.where(numbers == np.floor(numbers), numbers, shortest.to_numpy())
+
+
+def _cell_text(cell: object) -> str:
+    text = label_of(cell)
+    return as_stored(text) if isinstance(cell, float | np.floating | Decimal) else text
+
+
+def _tidied(labels: list[str]) -> list[str]:
+    """As the cells that hold them will be, without spare spaces."""
+    distinct = Distinct.of(pa.chunked_array([labels], pa.string()))
+    return distinct.pick(distinct.at)
 
 
 def _labelled(column: Column, values: pd.Series, missing: list[str]) -> pd.Series:
@@ -160,6 +189,7 @@ def _labelled(column: Column, values: pd.Series, missing: list[str]) -> pd.Serie
                 "used as numbers until they are named as missing codes."
             )
         return values
+    labels = dict(zip(labels, _tidied(list(labels.values())), strict=True))
     uses = Counter(labels.get(code) for code in present)
     words = {
         value: f"{labels[code]} ({code})"
@@ -169,6 +199,10 @@ def _labelled(column: Column, values: pd.Series, missing: list[str]) -> pd.Serie
     }
     if values.dtype.kind in "fiu" or not any(isinstance(value, str) for value in words):
         column.facts["codes"] = {word: float(value) for value, word in words.items()}
+        # Stata's `encode` gives the doses 0, 5 and 20 the codes 1, 2 and 3.
+        shown = {word: typed_number(word) for word in words.values() if not is_missing(word)}
+        if None not in shown.values():
+            column.facts["codes"] |= shown
     column.facts["levels"] = list(words.values())
     return values.map(words)
 

@@ -2,15 +2,19 @@
 
 import operator
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from ..errors import InputError
 from ..table import Memo, Table
+from ..wording import count_of
 from .cells.dates import typed_date
-from .cells.numerals import typed_number
+from .cells.numerals import bound_of, typed_number
+from .cells.values import ERROR
 from .columns import (
+    bounds,
     cautions,
     dates,
     facts_of,
@@ -18,13 +22,13 @@ from .columns import (
     kind_of,
     labels,
     match_column,
-    numbers,
     quoted,
+    unread_cells,
 )
-from .derived import Recipe
+from .derived import Recipe, comparable
 from .described import apply_columns, values_meant
 from .left_out import Ledger, combine, describe
-from .names import split_list
+from .names import number_label, split_list
 from .settings import TableSettings
 
 COMPARISONS = {
@@ -36,6 +40,7 @@ COMPARISONS = {
     "<": operator.lt,
     ">": operator.gt,
 }
+_EQUALITIES = ("=", "==", "!=")
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,9 +121,8 @@ def _derive(table: Table, settings: TableSettings, recipe: list[list[str]]) -> T
 
 
 def _select(table: Table, conditions: tuple[str, ...]) -> Selection:
-    ledger = Ledger(table)
-    for text in conditions:
-        name, sign, value = split_condition(table, text)
+    ledger, filters = Ledger(table), [split_condition(table, text) for text in conditions]
+    for name, sign, value in filters:
         ledger.drop(~_meets(table, name, sign, value), f"the filter on '{name}' is not met")
     if conditions and not ledger.kept.any():
         problem = f"No row meets {quoted(conditions)}."
@@ -128,12 +132,44 @@ def _select(table: Table, conditions: tuple[str, ...]) -> Selection:
     unread = [pd.DataFrame({"line": lines, "reason": why, "value": ""}) for why, lines in faulty]
     left_out = combine(*unread, ledger.frame())
     notes = (*table.notes, *describe(left_out))
+    if doubts := [doubt for each in filters for doubt in _doubts(table, frame, *each)]:
+        doubts = list(dict.fromkeys([*table.details.get("cautions", ()), *doubts]))
+        table = replace(table, details={**table.details, "cautions": doubts})
     return Selection(replace(table, frame=frame, memo=Memo(24)), left_out, notes)
+
+
+def _doubts(table: Table, kept: pd.DataFrame, name: str, sign: str, value: str) -> Iterator[str]:
+    """A filter's column may be in no other use, so nothing else would warn of its cells."""
+    facts, number = facts_of(table, name), typed_number(value)
+    if "caution" in facts and "siblings" not in facts:
+        yield f"The filter on '{name}' may be wrong. {facts['caution']}"
+    if value and sign in _EQUALITIES:
+        return
+    for code in facts.get("suspects", ()):
+        if count := int((kept[name] == code).sum()):
+            yield (
+                f"The filter on '{name}' keeps {count_of(count, 'row')} with "
+                f"{number_label(code)}, which looks like a code for a missing value."
+            )
+    if "odd" not in facts:
+        return
+    if count := len(unread_cells(table, name)):
+        cells = count_of(count, "cell")
+        yield f"'{name}' has {cells} that could not be read, which its filter takes as empty."
+    if number is not None and kind_of(table, name) == "number":
+        sides, limits = bounds(table, name), comparable(table, name, [number], "where")
+        # Somewhere beyond the limit, the answer changes.
+        differs = COMPARISONS[sign](limits, number) != COMPARISONS[sign](sides, 0)
+        if count := int((differs & (sides != 0) & limits.notna()).sum()):
+            yield (
+                f"The filter on '{name}' may be wrong in {count_of(count, 'row')}, where only a "
+                f"limit is given and the value could lie on either side of {number_label(number)}."
+            )
 
 
 def _meets(table: Table, name: str, sign: str, value: str) -> pd.Series:
     compare, kind = COMPARISONS[sign], kind_of(table, name)
-    equality = sign in ("=", "==", "!=")
+    equality = sign in _EQUALITIES
     if equality and not value:
         return compare(table.frame[name].isna(), True)
     number = typed_number(value)
@@ -143,8 +179,11 @@ def _meets(table: Table, name: str, sign: str, value: str) -> pd.Series:
         column = column.dt.normalize() if moment == moment.normalize() else column
         return compare(column, moment) & column.notna()
     if number is not None and (kind == "number" or not equality):
-        column = numbers(table, name, "where")
-        return compare(column, number) & column.notna()
+        column = comparable(table, name, [number], "where")
+        # "placebo" among doses is a group of its own, and differs from each of them.
+        unread = unread_cells(table, name).items() if sign == "!=" else ()
+        words = [line for line, text in unread if not (re.match(ERROR, text) or bound_of(text))]
+        return (compare(column, number) & column.notna()) | column.index.isin(words)
     if not equality:
         problem = f"'{name}' cannot be compared with '{value}', which is not a number."
         raise InputError(problem, "Give a number, or use = or != for text.", setting="where")

@@ -1,5 +1,7 @@
 """pandas' types mean what they say, in a data frame and in the array forms."""
 
+from decimal import Decimal
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -259,3 +261,30 @@ def test_too_few_or_too_many_arrays():
     for arrays in ([[1, 2]] * 2, [[1, 2]] * 4):
         with pytest.raises(TypeError, match="the three arrays"):
             percentile_curves(*arrays)
+
+
+@pytest.mark.parametrize("held", [float, int, Decimal])
+def test_numbers_held_as_objects_are_adjusted_for_as_numbers(lung, held):
+    columns = lung["days"], lung["dead"], lung["age"]
+    objects = pd.DataFrame(
+        {"ecog": [held(each) for each in lung["ecog"]]}, lung.index, dtype=object
+    )
+    found = percentile_curves(*columns, method="ph", adjust=objects).hazard_ratios
+    wanted = CoxPHFitter().fit(lung[["days", "dead", "age", "ecog"]], "days", "dead").params_
+    np.testing.assert_allclose(found["coef"], wanted, atol=1e-4)
+
+
+def test_what_read_data_could_not_read_is_warned_of_in_the_result(tmp_path):
+    deaths = ["#VALUE!", "unknown", *(f"2020-02-{day:02}" for day in range(1, 9))]
+    rows = [f"2020-01-01,{died},2020-03-01,{at or '<1'},{at + 5}" for at, died in enumerate(deaths)]
+    (tmp_path / "ward.csv").write_text("\n".join(["in,died,seen,psa,days", *rows]))
+    data = analysis.read_data(tmp_path / "ward.csv").assign(dead=1)
+    warned = " ".join(survival_curves(data, from_="in", to="died", last_seen="seen").warnings)
+    assert "'died' has 1 cell that read_data could not read" in warned
+    assert "'unknown' counts as censored" in warned
+    assert "psa" not in warned
+    for result in (
+        analysis.censored_slope(data, **LUNG, covariate="psa"),
+        analysis.censored_slope(data["days"], data["dead"], data["psa"]),
+    ):
+        assert "In the file, 'psa' gives only a limit in 1 row." in result.warnings

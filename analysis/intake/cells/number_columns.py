@@ -26,6 +26,7 @@ _NINES = (99, 999, 9999, 99999)
 _LONG_ID = 1e15
 _MOST_GRADES = 15
 _GRADE = r"^([0-9]{1,2} ?[A-Fa-fSs][0-9]?|[0-9](mi|is)|[IV]{1,3}[A-Ca-c]?)$"
+_RANGE = r"^[0-9]{1,2} ?[-–] ?[0-9]{1,2}$"
 # A number, perhaps with a unit such as mg/dL, and what a laboratory writes before or after it.
 _RESULT = r"([<>]? ?[0-9](?:[0-9.,]*[0-9])?(?: ?[µμA-Za-z]+/[A-Za-z0-9./²]*[A-Za-z0-9²])?)"
 _MARK = r"(?:HH?|LL?|[↑↓]+|(?i:high|low|hi|lo|crit(?:ical)?|abnormal|h(?:ae|e)moly[sz]ed))"
@@ -94,7 +95,7 @@ class NumberColumn:
             return False
         if distinct.matching("^0[0-9]+$").any() and not _is_amount(name):
             return False
-        if self._is_graded(filled):
+        if self._is_graded(filled) or self._is_banded(filled):
             return False
         exact = filled & self.usable & (self.numerals.bound == 0)
         share = distinct.rows(stray) / distinct.rows(filled)
@@ -108,6 +109,15 @@ class NumberColumn:
         lettered = self.distinct.matching(_GRADE) & ~self.usable
         pluses = plus.sum() > 1 and (self.numerals.by_point[self.usable] <= 4).all()
         return bool((lettered.any() or pluses) and (whole | plus)[filled & self.usable].all())
+
+    def _is_banded(self, filled: Bools) -> bool:
+        """A few small counts, of which some are joined in a range: 0, 1-3, 4+."""
+        if filled.sum() > _MOST_GRADES:
+            return False
+        ranges = self.distinct.pick(self.distinct.matching(_RANGE))
+        ends = [int(end) for text in ranges for end in re.findall("[0-9]+", text)]
+        exact = self.numerals.by_point[filled & self.usable & (self.numerals.bound == 0)]
+        return bool(ends and np.isin(exact, range(10)).all() and not np.isin(exact, ends).any())
 
     @property
     def marks(self) -> set[DecimalMark]:
@@ -133,8 +143,11 @@ class NumberColumn:
             {chosen} if chosen else (self.marks - {"point"} if stored else self.marks) or elsewhere
         )
         has_comma = self.distinct.matching(",")
+        if not chosen and marks != {"comma"} and self._looks_grouped(doubtful):
+            self._ask(int(doubtful.argmax()))
+            return None
         if len(marks) != 1 and doubtful.any():
-            if (doubtful & has_comma).any() or not (points or "point" in marks):
+            if (doubtful & has_comma).any() or not (points or "point" in self.marks):
                 self._ask(int(doubtful.argmax()))
                 return None
             marks = {"point"}
@@ -149,6 +162,14 @@ class NumberColumn:
             cells = count_of(converted, "cell is", "cells are")
             self.column.note(f"In '{self.column.name}', {cells} converted to {self.unit}.")
         return np.where(np.isnan(first), numerals.by_comma, first) * self.scale
+
+    def _looks_grouped(self, doubtful: Bools) -> bool:
+        """Among 89, 567 and 1.234, where only the smallest have a point, it may mark thousands."""
+        pointed = doubtful & self.distinct.matching(r"\.")
+        if not pointed.any() or "point" in self.marks:
+            return False
+        values = self.numerals.by_point
+        return int((values[self.usable & ~doubtful] > values[pointed].max()).sum()) > 1
 
     def _ask(self, at: int) -> None:
         text = self.distinct.texts[at].as_py()
@@ -229,6 +250,11 @@ def _common_unit(column: Column, distinct: Distinct, numerals: Numerals) -> tupl
             stated = "years" if "age" in words_of(column.name) else None
             if not stated:
                 return factors[at], ""
+        several = len({each for each in units[rows > 0] if each in DAYS}) > 1
+        doubted = several or ("age" in words_of(column.name) and unit != "years")
+        if not stated and doubted and (count := int(rows[units == ""].sum())):
+            cells = count_of(count, "number has", "numbers have")
+            column.warn(f"In '{column.name}', {cells} no unit, and {unit} are assumed.")
         unit = stated or unit
         for one, each in enumerate(units):
             factors[one] = DAYS[each] / DAYS[unit] if each in DAYS else factors[one]

@@ -102,6 +102,11 @@ def bound_of(text: str) -> int:
     return -1 if text[0] in "<≤" else int(text[0] in ">≥" or bool(parts["plus"]))
 
 
+def as_stored(text: str) -> str:
+    """Only a typed "1.234" can mean thousands, so a stored number gets a fourth decimal."""
+    return f"{text}0" if text[-4:-3] == "." and "e" not in text.lower() else text
+
+
 def typed_number(text: str) -> float | None:
     """A number in a setting. A comma is taken only where it cannot mark thousands."""
     text = text.strip().replace("−", "-")

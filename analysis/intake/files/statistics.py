@@ -43,6 +43,8 @@ def read_statistics(
     for name, shown_as in about.original_variable_types.items():
         if frame[name].dtype.kind in "fiu" or frame[name].map(type).isin([int, float]).all():
             frame[name] = in_time_format(frame[name], shown_as or "", format, facts[name])
+        if about.readstat_variable_types[name] == "float" and frame[name].dtype == float:
+            frame[name] = frame[name].astype("float32")
     if format != "sav":
         account.epoch = "1960-01-01"
     elif (weight := _weight(file, about)) and (frame[weight] != 1).any():

@@ -9,6 +9,7 @@ import python_calamine as calamine
 from ...errors import InputError
 from ...wording import count_of
 from ..account import Account
+from ..cells.numerals import as_stored
 from ..cells.values import is_value
 from ..names import number_label
 from ..size_limits import MAX_COLUMNS, check_room
@@ -117,9 +118,7 @@ def _merged(rows: Iterator[list[str]], merges: list[Merge]) -> Iterator[tuple[in
 
 def _text(cell: Any) -> str:
     if isinstance(cell, float):
-        text = number_label(cell) if cell.is_integer() else repr(cell)
-        # Only a typed "1.234" can mean thousands, so a stored one gets a fourth decimal.
-        return f"{text}0" if text[-4:-3] == "." and "e" not in text else text
+        return as_stored(number_label(cell) if cell.is_integer() else repr(cell))
     if isinstance(cell, timedelta):
         return f"{_text(round(cell.total_seconds(), 2) / 3600)} hours"
     return str(cell).upper() if isinstance(cell, bool) else str(cell)

@@ -51,6 +51,8 @@ _OF_A_RESULT = (
     r"|^(lb|vs|eg|qs)(seq|s?cat|stres[cnu]|orresu?|(or|st)nr(lo|hi)|nrind|blfl)$|^[ab]nr(ind|lo|hi)$"
     r"|^result status$"
 )
+_SPECIMEN = r"specimen|\b(fluid|material|matrix)\b|sample type|^lb(spec|cat)$"
+_NOT_BLOOD = r"urin|orina|\b(csf|harn|stool)\b|cerebrospinal|dialysate|drain|pleural|ascit"
 _SODIUM = ("Na", "NA")
 _FOLLOW_UP = ("time", "visit", "date", "age")
 
@@ -78,7 +80,7 @@ class LongExport:
             return None
         standard = {"stresn": "stresu", "orres": "orresu"}.get(result[2:].lower())
         unit = _first(names, (f"^..{standard}$" if standard else _UNIT,))
-        tests = _spelt_alike(body, test, _SODIUM)
+        tests = _by_specimen(body, _spelt_alike(body, test, _SODIUM))
         words = [name for name in tests.categories if name and not is_value(name)]
         if len(words) < 2 or len(words) > len(tests) / 2:
             return None
@@ -217,6 +219,19 @@ def _spelt_alike(body: Body, name: str, real: tuple[str, ...] = ()) -> pd.Catego
     ]
     codes, distinct = pd.factorize(np.array([*spelt, ""], dtype=object))
     return pd.Categorical.from_codes(codes[at], distinct)
+
+
+def _by_specimen(body: Body, tests: pd.Categorical) -> pd.Categorical:
+    """Creatinine in urine is another test than in blood, also under the same name and unit."""
+    for name in (name for name in body.cells if says(name, _SPECIMEN)):
+        at, texts = coded(body, name)
+        found = [re.search(_NOT_BLOOD, fold(text)) and fold(text) for text in texts]
+        fluids = pd.Series(np.array([each or "" for each in (*found, "")], dtype=object)[at])
+        mixed = fluids.groupby(tests.codes).transform("nunique") > 1
+        if (apart := mixed & (fluids != "") & (tests != "")).any():
+            names = pd.Series(tests, dtype=object)
+            tests = pd.Categorical(names.mask(apart, names + " in " + fluids))
+    return tests
 
 
 def _key(text: str) -> str:
