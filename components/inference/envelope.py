@@ -114,9 +114,11 @@ def envelope_sentence(result: Result, test: Test) -> str:
         start, end = round(start), round(end)
     whose = "" if pd.isna(widest["group"]) else f" ({group_text(labels, widest['group'])})"
     side = "longer" if widest["outside"] == "above" else "shorter"
+    # Within groups, no effect is each group's own curve.
+    expected = "that of the whole group" if whose and test == "no-effect" else _EXPECTING[test]
     return (
         f"{words} Most clearly, {percentile_words(percentile, labels)}{whose} is {side} than "
-        f"{_EXPECTING[test]}, {stretch_text(labels, start, end)}."
+        f"{expected}, {stretch_text(labels, start, end)}."
     )
 
 

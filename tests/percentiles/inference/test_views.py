@@ -43,6 +43,15 @@ def test_the_picture_marks_the_stretches_of_the_chosen_question(u_shape):
         drawn(views.GROUPS, result)
 
 
+def test_within_groups_a_curve_is_set_against_its_own_group(u_shape):
+    time, event, z = (np.tile(column, 2) for column in u_shape)
+    group = np.repeat([0, 1], len(time) // 2)
+    result = api.effect_tests(
+        time * 9**group, event, z, group=group, test="no-effect", resamples=99
+    )
+    assert "than that of the whole group, " in drawn(views.TESTS, result)["sentence"]
+
+
 def test_bands_have_a_panel_for_each_method_and_follow_the_chosen_percentile(u_shape):
     result = api.percentile_bands(*u_shape, method="smooth,ph", resamples=49)
     chart = drawn(views.BANDS, result, band_percentile=25)
