@@ -15,6 +15,7 @@ from .prepared import Prepared
 from .sentences import rounded
 from .settings import PercentileSettings
 from .spline.surface import Surface
+from .straight_line import line_p_value
 
 _LEVEL = 0.05
 # A turn is looked for at many values, so each of its two sides must pass a little more than 1.96.
@@ -43,10 +44,11 @@ def course_table(prepared: Prepared, settings: PercentileSettings) -> pd.DataFra
 
     `shape` is none, rises, falls, peak, trough, shifts (with time) or uneven, or unknown without a
     spline. For a peak or a trough, the middle value is where it turns. `start` is the time
-    from which the curves count, which late entry can put after 0.
+    from which the curves count, which late entry can put after 0. Where the shape is none,
+    `line_p_value` is that of a straight-line Cox model.
     """
     splines = {fit.group: fit for fit in own_splines(prepared, settings)}
-    usual, rows = usual_values(prepared), []
+    usual, rows, lines = usual_values(prepared), [], dict[Cohort, float]()
     for group, cohort in groups_drawn(prepared, settings).items():
         ends = typical_values(cohort, prepared.scale, _OUTER)
         shared = ends[0] <= usual[0] and usual[2] <= ends[1]
@@ -57,8 +59,11 @@ def course_table(prepared: Prepared, settings: PercentileSettings) -> pd.DataFra
             shape, values = (
                 _shape(fit, prepared.scale, values) if p_value < _LEVEL else ("none", values)
             )
-        rows.append((group, shape, *values, p_value, fit.start if fit else 0.0))
-    columns = ["group", "shape", "low", "middle", "high", "p_value", "start"]
+            if shape == "none" and fit.cohort not in lines:
+                lines[fit.cohort] = line_p_value(fit.cohort, fit.x)
+        start, line = (fit.start, lines.get(fit.cohort, math.nan)) if fit else (0.0, math.nan)
+        rows.append((group, shape, *values, p_value, start, line))
+    columns = ["group", "shape", "low", "middle", "high", "p_value", "start", "line_p_value"]
     return pd.DataFrame(rows, columns=columns)
 
 

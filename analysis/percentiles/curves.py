@@ -15,7 +15,7 @@ from .course import tests_table, typical_values
 from .fits import METHOD_NAMES, MODELS, Fit, fit_all
 from .prepared import Prepared, filled
 from .readings import Percentiles, lumps_of, percentiles_at
-from .sentences import time_text
+from .sentences import time_text, where
 from .settings import CurveSettings
 from .starting_values import fitting_h2, starting_horizon, starting_percentiles
 from .support import LEAST_NEARBY, least_at_risk
@@ -67,8 +67,34 @@ class Curves:
             *_widened(self.fits),
             *self._conventions(found),
         )
-        warnings = (*prepared.warnings, *self._faults, *self._coarse(found), *self._doubts(found))
-        return Result(settings, LazyTables(makers), "", notes, warnings, prepared.labels)
+        warnings = (
+            *prepared.warnings,
+            *self._faults,
+            *self._unknown_terms(),
+            *self._coarse(found),
+            *self._doubts(found),
+        )
+        labels = {**prepared.labels, "least_at_risk": self._least_at_risk}
+        return Result(settings, LazyTables(makers), "", notes, warnings, labels)
+
+    @property
+    def _least_at_risk(self) -> str:
+        """The rule of support in words. Groups that are fitted apart each go by their own size."""
+        least = sorted({least_at_risk(len(fit.cohort)) for fit in self.fits})
+        if all(fit.cohort is self.prepared.cohort for fit in self.fits):
+            return f"{least[0]} in all"
+        return f"{least[-1]} in the group" + f" ({least[0]} in a small one)" * (len(least) > 1)
+
+    def _unknown_terms(self) -> Iterator[str]:
+        for fit in self.fits:
+            if fit.spline and not fit.place and fit.spline.unknown.any():
+                terms = [f"'{term}'" for term in np.array(fit.terms)[fit.spline.unknown]]
+                apart = fit.group is not None and fit.own is fit.cohort
+                whom = f" {where(self.prepared.labels, fit.group or '')}" * apart
+                yield (
+                    f"The spline has no hazard ratio for {list_of(terms, 'or')}{whom}. That needs "
+                    "events at more than one value of a term, which must not follow from others."
+                )
 
     def _late_start(self) -> Iterator[str]:
         labels, starts = self.prepared.labels, {fit.group: fit.start for fit in self.fits}
@@ -115,7 +141,7 @@ class Curves:
             yield (
                 f"The {which} percentile {'curves stop' if short.sum() > 1 else 'curve stops'} "
                 "where too few patients are followed for that long: under "
-                f"{least_at_risk(len(prepared.cohort))} in all, or under {LEAST_NEARBY} nearby."
+                f"{self._least_at_risk}, or under {LEAST_NEARBY} nearby."
                 + (" Just before it stops, a smoothed curve runs low." if self._averaged else "")
             )
         if empty:

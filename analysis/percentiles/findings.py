@@ -25,10 +25,9 @@ from .sentences import (
     where,
 )
 from .settings import CurveSettings
+from .straight_line import CLEAR, line_caveat
 
 MOST_GROUPS_TOLD = 3
-# An association is called clear below this p-value.
-_CLEAR = 0.01
 _BY_SPLINE = "by the spline, which allows any shape"
 # Whether the hazard goes up between each pair of the quoted values.
 _HAZARD_STEPS = {"rises": [1], "falls": [-1], "peak": [1, -1], "trough": [-1, 1]}
@@ -111,8 +110,16 @@ def hazard_finding(result: Result) -> str:
         elif not np.isfinite(table["hazard_ratio"][own]).any():
             sentences.append(_opened(no_reference, "", group, {**labels, "adjusted": ""}))
     if len(groups) == 1:
-        sentences += _shape_sentences(result.tests, labels, method)
-    return " ".join(sentences) or f"Each curve gives the hazard against that at {place}."
+        # Other groups may have tests, though this method has no curve for them.
+        tests, course = (
+            each if groups[0] is None else each[each["group"] == groups[0]]
+            for each in (result.tests, result.course)
+        )
+        sentences += _shape_sentences(tests, labels, method)
+        sentences.append(line_caveat(course["line_p_value"].min()))
+    return (
+        " ".join(filter(None, sentences)) or f"Each curve gives the hazard against that at {place}."
+    )
 
 
 def percent(share: float) -> str:
@@ -136,7 +143,9 @@ def _finding(result: Result, table: Mapping[str, Any], quantity: _Quantity) -> s
             competing = bool(_settings(result).competing)
             words = _clause(table, rows, course, quantity, labels, not sentences, competing)
             sentences.append(_opened(words, method, group, labels, among(labels, [course.start])))
-    return " ".join(sentences)
+            if "no clear trend" in words:
+                sentences.append(line_caveat(course.line_p_value))
+    return " ".join(filter(None, sentences))
 
 
 def _clause(
@@ -194,7 +203,7 @@ def _clause(
         ending = "in no steady direction" if wavers else "but the direction is uncertain"
         return f"{words}. {varies}, {ending}"
     if shape == "shifts":
-        change = f"the association with {name} changes over time, in no steady direction"
+        change = f"the association with {name} changes over time, so it may differ earlier or later"
         return f"{words}. {_judged(change, method)}"
     return f"{words}, which is no clear trend" if shape == "level" else words
 
@@ -269,7 +278,10 @@ def _trends(result: Result, labels: Mapping[str, str], method: str) -> str:
         steady = set(shapes) & {"rises", "falls"}
         agreed = len(steady) == 1 and not set(shapes) & {"peak", "trough"}
         verb = steady.pop() if agreed else "has no clear, steady trend"
-        return _judged(f"with the groups taken as parallel, the hazard {verb} with {name}.", method)
+        words = f"with the groups taken as parallel, the hazard {verb} with {name}."
+        return (
+            f"{_judged(words, method)} {line_caveat(result.course['line_p_value'].min())}".strip()
+        )
     tested = "" if len(shapes) == len(result.course) else " that can be tested"
 
     def share(count: int) -> str:
@@ -319,7 +331,7 @@ def _shape_sentences(tests: pd.DataFrame, labels: Mapping[str, str], method: str
     if p["effect"] >= 0.05:
         return [_judged(f"there is no clear association ({p_phrase(p['effect'])}).", method)]
     line = "a straight line" + (" on the log scale" if labels.get("log_shift") else "")
-    clear = p["effect"] < _CLEAR
+    clear = p["effect"] < CLEAR
     verdict = "the association is clear" if clear else "there is some evidence of an association"
     opening = "over the whole range" if method == "spline" else _BY_SPLINE
     words = [f"{sentence_case(opening)}, {verdict} ({p_phrase(p['effect'])})."]

@@ -130,7 +130,7 @@ def _fit(prepared: Prepared, settings: PercentileSettings, method: Method) -> At
             problem = f"Only the spline and the Cox models (PH and SPH) can {wish}."
             raise InputError(problem, "Choose one of them as the method.", setting="method")
         if parallel:
-            return [(fit.group, fit) for fit in _parallel(prepared, settings, method)]
+            return [(fit.group, _typical(fit)) for fit in _parallel(prepared, settings, method)]
     except InputError as fault:
         return [(None, fault)]
     fits: Attempts = []
@@ -140,7 +140,8 @@ def _fit(prepared: Prepared, settings: PercentileSettings, method: Method) -> At
             if not len(cohort.times):
                 raise InputError("No patient in that group has an event.", "Check the filters.")
             fit = Fit(method, group, cohort, cohort, prepared.adjuster_names, x)
-            fits.append((group, _modelled(fit, prepared, settings) if method in MODELS else fit))
+            fit = _typical(_modelled(fit, prepared, settings)) if method in MODELS else fit
+            fits.append((group, fit))
         except InputError as fault:
             fits.append((group, fault))
     return fits
@@ -181,6 +182,25 @@ def _modelled(fit: Fit, prepared: Prepared, settings: PercentileSettings) -> Fit
     if fit.method == "ph":
         return replace(fit, model=fit_ph(cohort, settings.ties, fit.x, names))
     return replace(fit, model=fit_sph(cohort, settings.span, settings.ties, fit.x, names))
+
+
+def _typical(fit: Fit) -> Fit:
+    """The fit, unless its patients say nothing of the one whose curves are drawn."""
+    if fit.spline is None or not fit.terms:
+        return fit
+    spreads, mean = spreads_of(fit.x), fit.x.mean(axis=0)
+    x = (fit.x - mean) / spreads
+    variances, directions = np.linalg.eigh(x.T @ x / len(x))
+    fixed = directions[:, variances < 1e-10]
+    beyond = np.abs(fixed @ fixed.T @ ((fit.further - mean) / spreads)) > 1e-6
+    if beyond.any():
+        terms = list_of([f"'{term}'" for term in np.array(fit.terms)[beyond]])
+        raise InputError(
+            f"Nobody in the group is like the typical patient in {terms}.",
+            "Take that out of the further covariates.",
+            setting="adjust",
+        )
+    return fit
 
 
 def _is_implied(z: Floats, further: Floats) -> bool:

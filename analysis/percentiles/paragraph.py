@@ -4,7 +4,7 @@ from ..result import Result
 from ..wording import format_number, list_of, ordinal
 from .covariate_scale import CovariateScale
 from .settings import CurveSettings
-from .support import LEAST_NEARBY, least_at_risk
+from .support import LEAST_NEARBY
 
 
 def methods_paragraph(result: Result) -> str:
@@ -52,9 +52,8 @@ def methods_paragraph(result: Result) -> str:
     if settings.competing:
         causes = list_of(settings.competing)
         words.append(f"With {causes} as a competing cause, estimates are cumulative incidences.")
-    least = least_at_risk(len(result.patients))
     last = (
-        f"Estimates are shown while at least {least} patients remained at risk in all, and "
-        f"{LEAST_NEARBY} of those with the nearest {name}."
+        "Estimates are shown while the patients at risk numbered at least "
+        f"{result.labels['least_at_risk']}, and {LEAST_NEARBY} among those with the nearest {name}."
     )
     return " ".join([*words, last])

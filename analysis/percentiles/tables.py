@@ -91,7 +91,8 @@ def coefficient_table(prepared: Prepared, fits: Sequence[Fit]) -> pd.DataFrame:
                 slope = (model.s[1] - model.s[0]) / (model.knots[1] - model.knots[0])
                 terms = {prepared.scale.term(prepared.labels["name"]): slope, **terms}
         elif fit.spline:
-            terms = dict(zip(fit.terms, fit.spline.causes[0].further_coef, strict=True))
+            known = np.where(fit.spline.unknown, np.nan, fit.spline.causes[0].further_coef)
+            terms = dict(zip(fit.terms, known, strict=True))
         group = fit.group if fit.own is fit.cohort else None
         rows += [(fit.method, group, term, coef) for term, coef in terms.items()]
     frame = pd.DataFrame(rows, columns=["method", "group", "term", "coef"])

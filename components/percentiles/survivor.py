@@ -56,7 +56,9 @@ def draw_survivor(result: Result, look: Look) -> go.Figure:
                 )
     # With heavy censoring the curves would otherwise be squeezed against the top.
     floor = 0 if plain_failed.max() > 0.5 else 10 * math.floor(10 * max(0, survival.min() - 0.02))
-    title = f"{sentence_case(result.labels['free'])}, at {result.labels['focus']}"
+    free = sentence_case(result.labels["free"])
+    free = f"100% less the risk of {result.labels['event']}" if settings.competing else free
+    title = f"{free}, at {result.labels['focus']}"
     layout = {
         "xaxis": x,
         "yaxis": axis(title, range=[floor, 101 - floor / 100], ticksuffix="%"),
@@ -70,8 +72,11 @@ def draw_survivor(result: Result, look: Look) -> go.Figure:
 
 def survivor_sentence(result: Result, look: Look) -> str:
     place = result.labels["focus"]
+    marks = f"The gold line marks {place}. These are the whole curves there."
+    if settings_of(result).competing:
+        return f"{marks} They do not fall when a patient has the competing cause."
     if "smooth" not in settings_of(result).method:
-        return f"The gold line marks {place}. These are the whole curves there."
+        return marks
     near = result.nearby
     patients, events = (
         format_number(round(total) if total >= 1 else round(total, 1))

@@ -5,11 +5,13 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from lifelines import CoxPHFitter
 
 from centilia.analysis.errors import InputError
 from centilia.analysis.intake.reader import table_from_frame
-from centilia.analysis.percentiles.commands import run
+from centilia.analysis.percentiles.commands import PERCENTILES, run
 from centilia.analysis.percentiles.findings import hazard_finding, percent, risk_finding
+from centilia.analysis.percentiles.inference.api import effect_tests
 from centilia.analysis.percentiles.settings import CurveSettings
 
 ROLES = {"time": "years", "event": "status", "event_value": "died", "time_unit": "years"}
@@ -174,7 +176,7 @@ def test_an_effect_that_reverses_with_time_is_called_that():
     sentence = result_of(
         frame.assign(years=years.clip(upper=9), status=np.where(years < 9, "died", "alive"))
     ).sentence
-    assert sentence.endswith("changes over time, in no steady direction."), sentence
+    assert sentence.endswith("changes over time, so it may differ earlier or later."), sentence
 
 
 def test_a_weak_association_is_not_called_clear():
@@ -295,3 +297,72 @@ def test_a_group_without_an_estimate_is_named_and_not_counted_as_having_no_trend
             "The data give no such estimate where arm is e. "
             "The hazard rises with age in all 4 groups that can be tested."
         )
+
+
+def test_a_hazard_among_a_few_extreme_values_is_not_passed_off_as_no_association():
+    frame = patients(lambda x: 0 * x, 100)
+    frame.loc[:2, ["age", "years", "status"]] = [[z, 0.4, "died"] for z in (300, 400, 500)]
+    cox = CoxPHFitter().fit(frame.assign(status=frame["status"] == "died"), "years", "status")
+    expected = cox.log_likelihood_ratio_test().p_value
+    result = result_of(frame)
+    assert result.course["line_p_value"][0] == pytest.approx(expected, rel=1e-3)
+    tested = effect_tests(frame, **ROLES, covariate="age", test="no-effect", resamples=99)
+    assert min(result.course["p_value"][0], tested.tests["combined_p_value"][0]) > 0.05
+    for sentence in (
+        result.sentence,
+        risk_finding(result),
+        hazard_finding(result),
+        tested.sentence,
+    ):
+        assert sentence.endswith(f"points to one (likelihood ratio p = {expected:.2g}).")
+    assert "Cox" not in result_of(frame.iloc[3:]).sentence
+
+
+def treated_in_one_arm():
+    """The hazard follows age in arm a alone, and nobody in arm b has the drug."""
+    frame = pd.concat(
+        [patients(lambda x: x, 400).assign(arm="a"), patients(lambda x: 0 * x, 90).assign(arm="b")]
+    )
+    return frame.assign(drug=(frame["arm"] == "a") * (np.arange(490) % 2))
+
+
+def test_one_groups_hazard_ratios_are_not_given_anothers_test():
+    result = result_of(treated_in_one_arm(), method="ph", group="arm", adjust="drug")
+    assert hazard_finding(result).startswith("Where arm is a, ")
+    assert "the association is clear (p < 0.0001)" in hazard_finding(result)
+
+
+def test_a_term_of_which_the_patients_say_nothing_has_no_hazard_ratio():
+    def blank(frame, **values):
+        result = result_of(frame, **values)
+        rows = result.hazard_ratios[result.hazard_ratios["hazard_ratio"].isna()]
+        assert any("no hazard ratio" in words for words in result.warnings) == bool(len(rows))
+        return rows["term"].tolist()
+
+    frame = treated_in_one_arm()
+    assert blank(frame, adjust="drug") == []
+    assert blank(frame, group="arm", adjust="drug") == ["drug"]
+    assert blank(frame.assign(dose=5 * frame["drug"]), adjust="drug,dose") == ["drug", "dose"]
+    assert blank(frame.assign(spared=(frame["status"] == "alive") * 1), adjust="spared") == [
+        "spared"
+    ]
+
+
+def test_a_group_has_no_curve_for_a_typical_patient_whom_it_lacks():
+    frame = treated_in_one_arm()
+    frame["dose"] = frame["drug"] * (1 + np.arange(490) % 3)
+    result = result_of(frame, group="arm", adjust="dose")
+    assert set(result.curves["group"]) == {"a"}
+    assert "for arm b. Nobody in the group is like the typical patient" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("values", "least"),
+    [
+        ({"group": "arm", "structure": "parallel"}, "10 in all"),
+        ({"group": "arm"}, "10 in the group (5 in a small one)"),
+        ({"group": "arm", "where": "age<42"}, "5 in the group"),
+    ],
+)
+def test_the_methods_give_the_rule_of_support_that_each_group_had(values, least):
+    assert f"at least {least}, " in PERCENTILES.methods(result_of(treated_in_one_arm(), **values))

@@ -187,6 +187,16 @@ def test_a_competing_cause_gives_the_cumulative_incidence():
     assert result.curves["time"].isna().tolist() == [False, True]
 
 
+@pytest.mark.parametrize(("own", "other"), [(0.05, 0.3), (0.2, 0.2), (0.03, 0.1)])
+def test_yearly_times_give_the_cumulative_incidence_too(own, other):
+    generator = np.random.default_rng(0)
+    first, second = (generator.exponential(1 / rate, 20_000) for rate in (own, other))
+    time, event = np.ceil(np.minimum(first, second)), first < second
+    result = spline(time, event, generator.normal(size=20_000), competing=~event, at=0, horizon=5)
+    true = own / (own + other) * -np.expm1(-5 * (own + other))
+    assert result.risk["risk"][0] == pytest.approx(true, rel=0.025)
+
+
 def test_adjusted_and_parallel_ratios_are_the_cox_models():
     generator = np.random.default_rng(8)
     z, arm = generator.normal(size=3_000), generator.integers(0, 2, 3_000)

@@ -32,7 +32,7 @@ def effect_tests(
         percentile_tests: the same for each percentile curve.
         likelihood: the statistic of the smooth, PH and SPH models.
         group_likelihoods: with groups, that of the same, parallel and different curves.
-        sph_band: with the test "ph", whether the SPH statistic is one that a Cox model would give.
+        sph_band: with the test "sph", the smooth statistic's resampled range, beside SPH's.
         envelopes: each curve, with the band in which it would lie under the null.
         stretches: the ranges of the covariate over which it leaves that band.
         chance: some curves drawn under the null.
@@ -41,9 +41,9 @@ def effect_tests(
         >>> data = read_data("example:stanford_1980")
         >>> roles = {"time": "days", "event": "dead", "covariate": "age"}
         >>> result = effect_tests(data, **roles, test="no-effect", resamples=199)
-        >>> result.tests[["test", "p_value"]]
-                test  p_value
-        0  no-effect     0.02
+        >>> result.tests[["test", "combined_p_value"]]
+                test  combined_p_value
+        0  no-effect              0.01
 
     Sources:
         Wright (1995), chapters 4 and 5; Myllymäki and others (2017); Westfall and Young (1993).

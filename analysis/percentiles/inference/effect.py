@@ -10,8 +10,9 @@ from ...result import Result
 from ...wording import count_of, format_number, list_of, ordinal
 from ..fits import METHOD_NAMES
 from ..prepared import Prepared
+from ..straight_line import line_caveat, line_p_value
 from ..support import followed_span, least_at_risk
-from .answers import answer, obstacle, question
+from .answers import answer, obstacle, question, rejects
 from .comparison import Outcome
 from .layout import curve_table, refuse_adjustment, rounding_notes, with_hv
 from .likelihood_tables import group_likelihoods, model_likelihoods
@@ -95,12 +96,16 @@ def _test_row(
         numbers = (statistic, found.p_value, found.redrawn)
         reason = obstacle(planned, found, settings, prepared.labels)
         p = np.nan if reason else found.combined_p_value
+    words = f"This cannot be tested. {reason}"
+    if not reason:
+        words = answer(planned.test, p, settings, prepared.labels)
+        if planned.test == "no-effect" and not rejects(p, settings):
+            strata = prepared.group if planned.design.groups > 1 else None
+            words = f"{words} {line_caveat(line_p_value(prepared.cohort, strata=strata))}".strip()
     return {
         **row,
         **dict(zip(("statistic", "p_value", "redrawn"), numbers, strict=True)),
-        "answer": f"This cannot be tested. {reason}"
-        if reason
-        else answer(planned.test, p, settings, prepared.labels),
+        "answer": words,
         "model": planned.comparison.richer.form,
         "combined_p_value": p,
     }

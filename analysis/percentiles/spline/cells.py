@@ -85,17 +85,26 @@ class Cells:
 
 
 def count_cells(
-    time: Floats, event: Bools, entry: Floats | None, bins: Ints, start: float
+    time: Floats,
+    event: Bools,
+    entry: Floats | None,
+    bins: Ints,
+    start: float,
+    ended: Bools | None = None,
 ) -> Cells:
-    """`time` ascends, and lies after `start`, as `entry` lies at or after it."""
+    """`time` ascends, and lies after `start`, as `entry` lies at or after it.
+
+    `ended` marks the events of every cause, if another competes: each ends the time at risk.
+    """
     cuts = _time_cuts(time[event], start, float(time[-1]))
     width = int(bins.max()) + 1
 
-    def moments(when: Floats, early: Floats | float = 0.0) -> Moments:
+    def moments(when: Floats) -> Moments:
         interval = np.maximum(np.searchsorted(cuts, when) - 1, 0)
-        return Moments(interval * width + bins, when - cuts[interval] - early)
+        return Moments(interval * width + bins, when - cuts[interval])
 
-    exits = moments(time, _time_not_at_risk(time, event, entry, bins, start))
+    ended = event if ended is None else ended
+    exits = moments(time - _time_not_at_risk(time, ended, entry, bins, start))
     return Cells(cuts, bins, event, exits, None if entry is None else moments(entry))
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Bools, Floats
 from ...censored import zero_on_log_scale
 from ...errors import InputError
 from ...wording import count_of
@@ -18,6 +18,8 @@ from .shape_tests import shape_tests
 from .surface import Surface, fit_surface
 
 LEAST_EVENTS = 5
+# Five events give a term of its own about a tenth of this, and the prior alone gives 25.
+_UNKNOWN_VARIANCE = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,17 @@ class Spline:
     @cached_property
     def tests(self) -> dict[str, tuple[float, float]]:
         return shape_tests(self.causes[0].cells, self.x, self.further)
+
+    @cached_property
+    def unknown(self) -> Bools:
+        """The further terms whose coefficients would be the prior's, and not the patients'.
+
+        Such a term is constant, follows from others, or has all its events at one extreme.
+        """
+        own, x = self.causes[0], self.further
+        failing = x[own.cells.event]
+        one_sided = (failing == x.min(axis=0)).all(axis=0) | (failing == x.max(axis=0)).all(axis=0)
+        return np.asarray(one_sided | (own.further_variances > _UNKNOWN_VARIANCE))
 
     def smoothed(self, smoothing: float) -> "Spline":
         return replace(self, causes=tuple(cause.smoothed(smoothing) for cause in self.causes))
@@ -61,9 +74,10 @@ def fit_spline(cohort: Cohort, scales: Sequence[CovariateScale], further: Floats
     time = np.maximum(cohort.time, zero_on_log_scale(cohort.time))
     transforms = [scale.forward for scale in scales]
     bins = measurement_bins([transform(cohort.values) for transform in transforms])
+    ended = cohort.event if cohort.rival is None else cohort.event | cohort.rival
     causes = (
         fit_surface(
-            count_cells(time, event, entry, bins, start), cohort.values, transforms, further
+            count_cells(time, event, entry, bins, start, ended), cohort.values, transforms, further
         )
         for event in (cohort.event, cohort.rival)
         if event is not None and event.any()

@@ -125,6 +125,12 @@ class Surface:
         coef = [fit.point.coef[fit.terms.h.stop :] for fit in self.fits]
         return np.asarray(self.weights @ np.array(coef) / self.spreads)
 
+    @property
+    def further_variances(self) -> Floats:
+        """Those of the log hazard ratios for a standard deviation of each further covariate."""
+        each = [np.diagonal(fit.covariance)[fit.terms.h.stop :] for fit in self.fits]
+        return np.asarray(self.weights @ np.array(each))
+
     def smoothed(self, smoothing: float) -> "Surface":
         if smoothing == 1:
             return self
