@@ -38,6 +38,24 @@
     });
   });
 
+  // Rows that were sent to another page hold no traces, so coming back opens the file they came from.
+  const sources = new Map();
+  let sender = null;
+  document.addEventListener("click", ({ target }) => {
+    const state = target.closest(".graft-sending button") && centilia.pageState();
+    sender = state?.dataset === centilia.currentDataset() ? state?.dataset : null;
+  }, true);
+  centilia.mounted("data-page", (root) => {
+    const source = root.dataset.page === "grafts" && sources.get(centilia.currentDataset());
+    if (source) centilia.useDataset(source);
+    return {
+      remove() {
+        if (sender && sender !== centilia.currentDataset()) sources.set(centilia.currentDataset(), sender);
+        sender = null;
+      },
+    };
+  });
+
   // A new search, filter or order starts from the top of its list.
   let before;
   document.addEventListener("centilia:values", () => {

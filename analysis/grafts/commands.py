@@ -133,13 +133,7 @@ def _agreement_methods(result: Result) -> str:
 def _idle(result: Result) -> Idle:
     given = result.settings.to_json()
     creatinine = given["creatinine"] or given["visits"]
-    timed = (
-        given["time"]
-        or given["visits"]
-        or given["loss"]
-        or given.get("death")
-        or given.get("episodes")
-    )
+    timed, ages = result.labels.get("times") != "dates", result.labels.get("ages")
     yield from only(timed, "to a column of times. Dates give days", "time_unit")
     yield from only(given["visits"], "with one column a visit", "visit_times")
     yield from only(given["patients"], "with a table of patients", "patient_id")
@@ -149,9 +143,11 @@ def _idle(result: Result) -> Idle:
         yield from only(given["sex"], "with a column of sexes", "male")
         yield from only(creatinine, "to creatinine", "unit")
         estimated = "where eGFR is estimated from creatinine"
+        yield from only(ages != "adults", "to children", "height")
         yield from only(not given["egfr"], estimated, "height")
         yield from only(given["egfr"] or given["age"], "with an age", "height")
-        if "series" not in given:
+        if "predictors" not in result.labels:
+            yield from only(ages != "children", "to adults", "sex", "male")
             yield from only(given["egfr"] or given["age"], "with an age", "sex", "male")
             yield from only(not given["egfr"], estimated, "sex", "male")
     if "series" in given:

@@ -14,16 +14,17 @@ from ..result import Result
 from ..table import Table
 from ..wording import count_of
 from .equations import EGFR_UNIT
-from .function.course import DECLINES, medians, recent_rows
+from .function.course import DECLINES, SETTLED_DAY, medians, recent_rows
 from .function.egfr import Function
 from .function.outlook import Outlook, outlook_of, slopes_until
 from .reading.cohort import Grafts, read_cohort
 from .reading.episodes import episode_days
 from .reading.units import MICROMOLES
-from .run import labels_of, settings_used
+from .run import labels_of, settings_used, unwatched_losses
 from .settings import EndpointSettings
 from .traces import SLACK, YEAR
-from .wright.verdicts import verdicts
+from .wright.sparseness import onset_doubts
+from .wright.verdicts import classified, rule_in, verdicts
 
 ENDPOINTS = {
     **{f"decline_{share}": f"{share}% decline or loss" for share in DECLINES},
@@ -51,20 +52,21 @@ _LATE_DAYS = 30
 
 def run_endpoints(table: Table, settings: EndpointSettings) -> Result:
     cohort = read_cohort(table, settings)
-    outlook, start = outlook_of(cohort, settings), settings.landmark * YEAR
+    outlook, year = outlook_of(cohort, settings), cohort.traces.year
+    start = settings.landmark * year
     rows = pd.DataFrame({"id": cohort.traces.ids})
     # A graft whose results begin later is in the file only because it lasted until then.
     first = np.where(cohort.traces.first_day > start + _LATE_DAYS, cohort.traces.first_day, start)
-    entry = (first - start) / YEAR
+    entry = (first - start) / year
     if entry.all():
         problem = f"No graft has a result by {count_of(settings.landmark, 'year')}."
         raise InputError(problem, "Choose a later landmark.", setting="landmark")
     curves = []
     for name, (day, happened) in _ends(cohort, outlook, settings).items():
-        entered = (day > first) & ((entry == 0) | (name != "onset"))
+        entered = (day > first + SLACK) & ((entry == 0) | (name != "onset"))
         if not entered.any():
             continue
-        time, event = (day - start) / YEAR, happened[entered]
+        time, event = (day - start) / year, happened[entered]
         ended = cohort.endings.died | cohort.endings.lost
         cut_short = ended & ~happened & (day >= cohort.endings.day)
         rows[f"years_to_{name}"] = np.where(entered, time, np.nan)
@@ -87,19 +89,22 @@ def run_endpoints(table: Table, settings: EndpointSettings) -> Result:
     notes = (
         f"Time runs from {count_of(settings.landmark, 'year')} after the transplant, for the "
         f"{count_of(len(rows), 'graft')} then working and followed. A graft that had already met "
-        "an endpoint is blank for it. So is one with no baseline for the declines, and one with "
-        "too few results for Wright's onset.",
+        "a decline or Wright's onset is blank for it. So is one with no baseline for the declines, "
+        "and one with too few results for the onset.",
         "A decline or an injury can be seen only from the first result until the last, where it "
         "is censored.",
         "In the rows, 1 is the event, 2 is a death or a loss that came first, and 0 is neither.",
     )
+    doubts = [*_late(rows), *unwatched_losses(cohort, declines="decline_30" in rows)]
+    if "onset" in rows:
+        doubts += onset_doubts(cohort.traces, classified(cohort, settings), rule_in(settings))
     return Result(
         settings=settings_used(cohort, settings),
         tables={"summary": summary, "curve": curve, "rows": rows.reset_index(drop=True)},
         sentence=_sentence(summary, years, settings.landmark),
         notes=(*cohort.notes, *outlook.function.notes, *notes),
-        warnings=(*cohort.warnings, *outlook.warnings, *_late(rows)),
-        labels={**labels_of(cohort, outlook), "years": count_of(years, "year")},
+        warnings=(*cohort.warnings, *outlook.warnings, *doubts),
+        labels={**labels_of(cohort, outlook, settings), "years": count_of(years, "year")},
         individual=frozenset({"rows"}),
     )
 
@@ -170,8 +175,8 @@ def _ends(
     """For each endpoint, the day on which it was met or censored, and whether it was met."""
     endings, last = cohort.endings, cohort.traces.last_day
     seen = np.where(endings.lost | endings.died, endings.day, last)
-    function, ends = outlook.function, {}
-    level = medians(function.level[~function.slip], *_rows_at(settings.landmark * YEAR, function))
+    function, start, ends = outlook.function, settings.landmark * cohort.traces.year, {}
+    level = medians(function.level[~function.slip], *_rows_at(start, function))
     for share, day in zip(DECLINES, outlook.courses.declines.T, strict=True):
         # A graft that is already so low at the landmark only waits for its next result.
         above = level > (1 - share / 100) * outlook.courses.baseline
@@ -179,7 +184,7 @@ def _ends(
         ends[f"decline_{share}"] = (end, np.isfinite(day) | endings.lost)
     if settings.loss or settings.lost:
         ends["loss"] = (endings.day, endings.lost)
-    later = outlook.injuries[outlook.injuries["day"] > settings.landmark * YEAR]
+    later = outlook.injuries[outlook.injuries["day"] > start + SLACK]
     injured = np.full(len(last), np.nan)
     np.fmin.at(injured, later["id"].cat.codes, later["day"])
     ends["injury"] = (np.fmin(injured, seen), np.isfinite(injured))
@@ -191,10 +196,11 @@ def _ends(
 
 
 def _rows_at(day: float, function: Function) -> tuple[Ints, Ints]:
-    """The sound results that give each graft's function on a day. None is over a year before."""
+    """The sound results that give each graft's function on a day, from the year before it."""
     traces, grafts = function.sound, np.arange(len(function.sound))
-    first, stop = traces.between(grafts, day - YEAR, day)
-    return np.where(stop > first, recent_rows(traces, grafts, np.maximum(stop, 1)), stop), stop
+    first, stop = traces.between(grafts, max(day - YEAR, SETTLED_DAY), day)
+    recent = np.maximum(recent_rows(traces, grafts, np.maximum(stop, 1)), first)
+    return np.where(stop > first, recent, stop), stop
 
 
 def _known_by(
@@ -208,7 +214,7 @@ def _known_by(
     if cohort.has_creatinine:
         known["creatinine"] = medians(traces.creatinine, recent, stop) / MICROMOLES[cohort.unit]
     known["slope"] = slopes_until(function, 0, day).slope
-    earlier = outlook.injuries.loc[outlook.injuries["day"] <= day, "id"]
+    earlier = outlook.injuries.loc[outlook.injuries["day"] <= day + SLACK, "id"]
     frame = pd.DataFrame(known).round({"egfr": 1, "creatinine": 2, "slope": 1})
     counted = {"injuries": np.bincount(earlier.cat.codes, minlength=len(grafts))}
     if settings.episodes:

@@ -1,5 +1,7 @@
 """The classified cohort and its watch list, as tables."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -11,12 +13,13 @@ from .function.watch import REVIEW_FROM
 from .reading.cohort import Grafts, read_cohort
 from .reading.units import UNIT_NAMES
 from .settings import FunctionSettings, GraftSettings, Rule
-from .traces import SLACK
+from .traces import SLACK, YEAR
 from .wright.rule import CLASSES, Classified
 from .wright.sparseness import sparseness, too_sparse
 from .wright.verdicts import class_names, classified, reasons, rule_in, verdicts
 
 _FIRST_COLUMNS = ["id", "course", "egfr", "class", "day", "watch", "reason"]
+_FEW_UNWATCHED = 0.2
 _STABLE = ("stable_good", "stable_poor")
 _PHRASES = {
     "stable_good": "stable with good function",
@@ -74,7 +77,8 @@ def _tabulate(cohort: Grafts, settings: GraftSettings) -> Result:
         sentence=outlook.summary + (f" {_by_wright(grafts, counts)}" * cohort.has_creatinine),
         notes=(*cohort.notes, *outlook.function.notes, *notes),
         warnings=warnings,
-        labels=labels_of(cohort, outlook) | {f"advised_{k}": v for k, v in advice.items()},
+        labels=labels_of(cohort, outlook, settings)
+        | {f"advised_{name}": value for name, value in advice.items()},
         individual=frozenset(tables) - {"classes"},
     )
 
@@ -83,15 +87,40 @@ def settings_used(cohort: Grafts, settings: FunctionSettings) -> FunctionSetting
     return settings.model_copy(update={"unit": cohort.unit}) if cohort.has_creatinine else settings
 
 
-def labels_of(cohort: Grafts, outlook: Outlook) -> dict[str, str]:
+def labels_of(cohort: Grafts, outlook: Outlook, settings: FunctionSettings) -> dict[str, str]:
     """`unit` is empty without creatinine, and `egfr` where most grafts have no eGFR."""
     return {
-        "scope": cohort.scope,
+        **cohort.labels(settings),
+        "ages": outlook.function.people.ages,
         "unit": UNIT_NAMES[cohort.unit] if cohort.has_creatinine else "",
         "egfr": outlook.function.source if outlook.function.has_egfr else "",
         "slope_unit": outlook.slope_unit,
         "slope_words": "eGFR a year" if outlook.function.has_egfr else "% a year",
     }
+
+
+def unwatched_losses(cohort: Grafts, declines: bool = False) -> Iterator[str]:
+    """Time after the last result counts for the grafts that were lost, and not for the others."""
+    endings, gap = cohort.endings, cohort.endings.day - cohort.traces.last_day
+    losses = endings.lost & (endings.day > YEAR)
+    late = int((losses & (gap > YEAR)).sum())
+    if late <= max(_FEW_UNWATCHED * losses.sum(), 1):
+        return
+    fact = (
+        f"{late:,} of the {losses.sum():,} losses after the first year came over a year after "
+        "the graft's last result"
+    )
+    if not (gap > SLACK)[~(endings.lost | endings.died)].any():
+        yield (
+            f"{fact}, but a working graft counts only until its last result. So the chances are "
+            "too high. Give every graft's length of follow-up, and the column that says which "
+            "were lost."
+        )
+    elif declines:
+        yield (
+            f"{fact}. No decline or injury could be seen in that time, so only the chance of "
+            "graft loss can be trusted."
+        )
 
 
 def measured(cohort: Grafts, outlook: Outlook, names: list[str]) -> list[str]:

@@ -9,8 +9,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..arrays import Bools, Floats, Ints, kernel
+from ..intake.units import DAYS
 
 YEAR = 365.0
+LONGEST_DAYS = 60 * YEAR
 # Days that came from months, and values that came from mg/dL, must not miss a limit by rounding.
 SLACK = 1e-9
 
@@ -48,6 +50,12 @@ class Traces:
     def reciprocal(self) -> Floats:
         """−1/creatinine, which rises in a straight line as function is lost at a steady rate."""
         return -1 / self.creatinine
+
+    @cached_property
+    def year(self) -> float:
+        """The days between anniversaries. A visit at 12 months or at 1 year lies on the first."""
+        years = self.day[self.day % 1 != 0] / DAYS["years"]
+        return DAYS["years"] if (np.abs(years - years.round()) < SLACK).any() else YEAR
 
     @property
     def first_day(self) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...analysis.grafts.function.course import COURSES, DECLINES
-from ...analysis.grafts.function.outlook import FALLEN
+from ...analysis.grafts.function.outlook import BETTER, FALLEN, WORSE
 from ...analysis.grafts.traces import YEAR
 from ...analysis.grafts.wright.rule import CLASSES, WITH_ONSET
 from ...analysis.result import Result
@@ -76,13 +76,15 @@ def _course(graft: Graft) -> str:
         return f"Too early to say: the results end on day {graft['last_day']:,.0f}."
     if graft["course"] == "too_early":
         return "No course, as there is no result in days 90 to 365 for a baseline."
-    if graft["course"] == "stable" and graft["flag"] == "doubled":
+    if graft["course"] == "stable" and graft["flag"] in ("doubled", WORSE):
         return "Stable by the median of its last results, but not by the very last."
     return f"{COURSES[graft['course']]}."
 
 
 def _function(graft: Graft) -> str:
     when = "By its last results," if graft["course"] == "lost" else "Now"
+    if graft["course"] == "acute" or graft["flag"] in (WORSE, BETTER):
+        when = "Taken over its last results,"
     change = ""
     if graft["last_day"] >= YEAR and not np.isnan(graft["change"]):
         size = round(abs(graft["change"]))

@@ -77,6 +77,13 @@ def test_a_sparse_export_with_its_patients_is_confirmed_and_offered_a_window(use
     expect(user.panel().locator(".warning")).to_have_count(0)
     assert "aid to review" in user.tab("Watch list").sentence()
 
+    before = user.tab("Endpoints").sentence()
+    user.click("Cox model")
+    expect(user.page).to_have_url(re.compile("/cox$"))
+    expect(user.page.locator(".source")).to_contain_text("Endpoints from year 1: labs")
+    assert user.settle().go("Grafts").settle().sentence() == before
+    expect(user.page.locator(".source")).not_to_contain_text("Endpoints from")
+
 
 def test_one_click_takes_the_onsets_to_each_of_the_three_pages(user):
     user.open("/grafts", tab="onset")
@@ -106,7 +113,7 @@ def test_the_course_leads_to_a_risk_and_the_episodes_to_their_curves(user):
     expect(user.page.locator("#graft-chance")).to_contain_text(
         highest["Loss in 2 years (95% interval)"]
     )
-    assert "Now eGFR is" in user.settle().sentence()
+    assert " eGFR is " in user.settle().sentence()
     user.tab("Endpoints").set(sent_endpoint="onset", sent_factor="episodes").click(
         "Survival curves"
     )

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy.stats import linregress, t
 
-from centilia.analysis import classify_grafts
+from centilia.analysis import classify_grafts, graft_endpoints
 from centilia.analysis.errors import AmbiguityError
 from centilia.analysis.grafts.equations import bedside_schwartz, ckd_epi, stage_of
 from centilia.components.grafts import views
@@ -240,3 +240,60 @@ def test_an_acute_graft_shows_the_egfr_of_its_last_result():
     graft = classify_grafts(labs, id="id", time="day", egfr="egfr").grafts.iloc[0]
     assert (graft["course"], graft["egfr"]) == ("acute", 80)
     assert graft["caution"].endswith("The last result gives an eGFR of 30.")
+
+
+@pytest.mark.parametrize(
+    ("trace", "course", "flag", "last"),
+    [
+        (then((1200, 190)), "stable", "last worse", 190),
+        (then(*((1140 + n, 240) for n in range(7)), (1190, 100)), "declining", "last better", 100),
+        (
+            ([0, 1, 2, 3, 5, 9, 40], [900, 700, 520, 400, 260, 170, 100]),
+            "too_early",
+            "last better",
+            100,
+        ),
+    ],
+)
+def test_a_last_result_far_from_the_median_is_shown_beside_it(trace, course, flag, last):
+    graft = one(*trace, {"age": "age", "sex": "sex"}, age=50, sex="M").grafts.iloc[0]
+    egfr = 142 * (last / 88.4 / 0.9) ** -1.2 * 0.9938 ** (50 + trace[0][-1] / 365.25)
+    assert (graft["course"], graft["flag"]) == (course, flag)
+    assert graft["caution"] == f"The last result gives an eGFR of {egfr:.0f}."
+
+
+@pytest.mark.parametrize(("landmark", "level"), [(1, 100), (3, 120)])
+def test_a_visit_at_12_months_is_on_the_anniversary_and_the_first_weeks_are_no_part_of_it(
+    landmark, level
+):
+    visits = {"cr_0d": 800, "cr_1m": 150, "cr_12m": 100, "cr_24m": 110, "cr_3y": 120, "cr_4y": 125}
+    wide = pd.DataFrame({"id": ["A"], **visits})
+    row = graft_endpoints(wide, id="id", visits=list(visits), landmark=landmark).rows.iloc[0]
+    assert row[["creatinine", "years_to_decline_30"]].tolist() == [level, 4 - landmark]
+    graft = classify_grafts(wide, id="id", visits=list(visits)[:3]).grafts.iloc[0]
+    assert (graft["course"], graft["change"]) == ("stable", 0)
+
+
+@pytest.mark.parametrize(
+    ("age", "given", "idle"),
+    [
+        (50, {"age": "age", "height": "height"}, "height"),
+        (8, {"age": "age", "sex": "sex"}, "sex"),
+        (50, {"sex": "sex"}, "sex"),
+        (50, {"time_unit": "weeks"}, "time_unit"),
+        (50, {"time_unit": "weeks", "loss": "ended"}, "time_unit"),
+        (50, {"time_unit": "days", "loss": "survival"}, None),
+        (16, {"age": "age", "sex": "sex", "height": "height"}, None),
+    ],
+)
+def test_an_option_is_idle_where_it_changes_nothing(age, given, idle):
+    taken = pd.Timestamp("2015-01-20") + pd.to_timedelta(MONTHLY, "D")
+    labs = pd.DataFrame({"id": "A", "day": taken, "cr": 100, "age": age, "sex": "F", "height": 150})
+    labs = labs.assign(ended=taken[-1], survival=1200)
+    result = classify_grafts(labs, **ROLES, **given)
+    named = [each.split("'")[1] for each in result.warnings if "has no effect" in each]
+    assert named == ([idle] if idle else [])
+    if idle:
+        without = classify_grafts(labs, **ROLES, **{**given, idle: None})
+        assert without.notes == result.notes
+        pd.testing.assert_frame_equal(without.grafts, result.grafts)

@@ -31,6 +31,7 @@ class Courses:
     Attributes:
         baseline: the median of days 90 to 365.
         now: the median of the last 90 days, or of the last three results if that is more.
+        latest: the last creatinine over the median of those same results.
         jump: the last creatinine over the median of those 8 to 60 days before it.
         rise: the last creatinine over that of the baseline, or else of the first results.
         kept: function now over that of the first results, which are three from day 90 on.
@@ -40,6 +41,7 @@ class Courses:
     names: list[str]
     baseline: Floats
     now: Floats
+    latest: Floats
     baseline_egfr: Floats
     egfr: Floats
     jump: Floats
@@ -57,7 +59,7 @@ def find_courses(function: Function, lost: Bools) -> Courses:
     traces = function.sound
     level, egfr = function.level[~function.slip], function.egfr[~function.slip]
     grafts, stop = np.arange(len(traces)), traces.bounds[1:]
-    early = traces.between(grafts, SETTLED_DAY, YEAR)
+    early = traces.between(grafts, SETTLED_DAY, function.traces.year)
     recent = (recent_rows(traces, grafts, stop), stop)
     baseline, now = medians(level, *early), medians(level, *recent)
     last = traces.creatinine[stop - 1]
@@ -76,6 +78,7 @@ def find_courses(function: Function, lost: Bools) -> Courses:
         names=np.select(list(tests.values()), list(tests), "stable").tolist(),
         baseline=baseline,
         now=now,
+        latest=last / medians(traces.creatinine, *recent),
         baseline_egfr=medians(egfr, *early),
         egfr=medians(egfr, *recent),
         jump=jump,
@@ -91,9 +94,13 @@ def find_courses(function: Function, lost: Bools) -> Courses:
 
 
 def recent_rows(traces: Traces, graft: Ints, stop: Ints) -> Ints:
-    """The first of the rows that make up function now, when the results end before row `stop`."""
+    """The first of the rows that make up function now, when the results end before row `stop`.
+
+    The search for three results stops at day 90, as earlier ones are of a graft that is settling.
+    """
     within = traces.between(graft, traces.day[stop - 1] - RECENT_DAYS, np.inf)[0]
-    return np.maximum(np.minimum(within, stop - LEAST_RECENT), traces.bounds[graft])
+    settled = traces.between(graft, SETTLED_DAY, np.inf)[0]
+    return np.minimum(within, np.maximum(stop - LEAST_RECENT, settled))
 
 
 def usual_creatinine(traces: Traces, rows: Ints) -> Floats:

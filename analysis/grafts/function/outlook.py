@@ -12,8 +12,8 @@ from ..equations import EGFR_UNIT, stage_of
 from ..reading.cohort import Grafts
 from ..reading.units import MICROMOLES, Unit
 from ..settings import FunctionSettings
-from ..traces import YEAR, Traces
-from .course import COURSES, DECLINES, LEAST_RECENT, SETTLED_DAY, Courses, find_courses
+from ..traces import SLACK, YEAR, Traces
+from .course import ACUTE_RATIO, COURSES, DECLINES, LEAST_RECENT, SETTLED_DAY, Courses, find_courses
 from .egfr import Function, function_of
 from .injuries import find_injuries
 from .slopes import RECENT_YEARS, Slopes, fit_slopes
@@ -21,6 +21,7 @@ from .watch import HORIZON, as_creatinine, fit_lines
 
 # The flags of grafts that are worse than their course says.
 FALLEN = ("doubled", "fallen")
+WORSE, BETTER = "last worse", "last better"
 _PROJECTED_DAYS = np.linspace(0, HORIZON, 9)
 _FAILED = {"umol/l": 1000, "mg/dl": 11}
 _PHRASES = {
@@ -183,16 +184,24 @@ def _cautions(
     fallen = calm & np.isnan(courses.baseline) & (courses.kept <= 1 - DECLINES[0] / 100)
     since_first = [_since_first(kept) for kept in courses.kept.tolist()]
     acute = (grafts["course"] == "acute").to_numpy()
+    # Function now is a median, which a sudden change has not moved yet.
+    unexplained = ~(acute | cohort.endings.lost)
+    worse = unexplained & (courses.latest >= ACUTE_RATIO - SLACK)
+    better = unexplained & (courses.latest <= 1 / ACUTE_RATIO + SLACK)
+    lasts = [_last_result(*each) for each in zip(last_egfr, courses.latest, strict=True)]
+    low = (np.round(courses.egfr) < 30) & ~(better & (np.round(last_egfr) >= 30))
     found: dict[str, tuple[Bools, ArrayLike]] = {
         "doubled": (calm & (courses.rise >= 2 - 1e-9), rises),
         "fallen": (fallen, since_first),
         "results missing": (cohort.unused != "", cohort.unused),
         "died": (cohort.endings.died, "The patient died with a working graft."),
+        WORSE: (worse, lasts),
+        BETTER: (better, lasts),
         "recovered": (
             calm & np.isfinite(courses.declines[:, -1]) & (courses.rise < 2 - 1e-9),
             "Function has recovered from a confirmed decline of 57%.",
         ),
-        "low eGFR": (calm & (np.round(courses.egfr) < 30), "eGFR is under 30."),
+        "low eGFR": (calm & low, "eGFR is under 30."),
         "slip": (
             function.slip[cohort.traces.bounds[1:] - 1],
             "The last result looks like a typing slip, and is set aside.",
@@ -200,16 +209,18 @@ def _cautions(
         "not seen": (unseen, "There is no result in the file's last year."),
     }
     remarks = [
-        # Function now is a median, which a sudden rise has not moved yet.
-        (
-            acute & np.isfinite(last_egfr),
-            [f"The last result gives an eGFR of {each:.0f}." for each in last_egfr],
-        ),
+        (acute & np.isfinite(last_egfr), lasts),
         (unmeasured & ~fallen & (grafts["results"] >= 2 * LEAST_RECENT).to_numpy(), since_first),
     ]
     flags = np.select([holds for holds, _ in found.values()], list(found), "")
     texts = [np.where(holds, words, "").tolist() for holds, words in (*found.values(), *remarks)]
     return flags.tolist(), [" ".join(filter(None, each)) for each in zip(*texts, strict=True)]
+
+
+def _last_result(egfr: float, ratio: float) -> str:
+    if np.isnan(egfr):
+        return f"The last creatinine is {ratio:.1f} times the median of the latest results."
+    return f"The last result gives an eGFR of {egfr:.0f}."
 
 
 def _since_first(kept: float) -> str:
@@ -221,7 +232,8 @@ def _since_first(kept: float) -> str:
 def _attention(grafts: pd.DataFrame, courses: Courses) -> Ints:
     """Ranks from 1: acute, then declining or fallen, then the rest, each by its function."""
     tier = grafts["course"].map({"acute": 0, "declining": 1, "lost": 4}).fillna(2)
-    tier = tier.mask(grafts["flag"].isin(FALLEN), 1).mask(grafts["death_day"].notna(), 3)
+    tier = tier.mask(grafts["flag"].isin((*FALLEN, WORSE)), 1)
+    tier = tier.mask(grafts["death_day"].notna(), 3)
     level = np.where(np.isnan(courses.egfr), courses.now, courses.egfr)
     return np.argsort(np.lexsort((level, tier))) + 1
 

@@ -1,6 +1,6 @@
 """A laboratory export as checked traces, with every result that was left out and why."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,7 +17,7 @@ from ...table import Memo, Table
 from ...wording import count_of
 from ..equations import matching_creatinine, relative_function
 from ..settings import ExportSettings, ResultSettings
-from ..traces import SLACK, YEAR, Readings, Traces
+from ..traces import LONGEST_DAYS, SLACK, Readings, Traces
 from .endings import Endings, read_endings
 from .register import Register
 from .retransplants import split_by_transplant
@@ -33,7 +33,6 @@ from .values import (
     unit_notes,
 )
 
-LONGEST_DAYS = 60 * YEAR
 _WORRYING_SHARE = 0.05
 _AFTER_LOSS = "the time is after the loss of the graft"
 _IMPOSSIBLE = "the value is impossible in this unit"
@@ -79,6 +78,15 @@ class Grafts:
             raise InputError(problem, remedy, setting=setting)
         return self.row_day
 
+    def labels(self, settings: ResultSettings) -> dict[str, str]:
+        """The scope, and `times`, which is "dates" where no column needs a unit of time."""
+        given = settings.to_json()
+        names = filter(None, [given["loss"], given.get("death"), *given.get("episodes", ())])
+        counted = not self.clock.dated or any(
+            self.clock.needs_unit(self.register.source(name, "time_unit"), name) for name in names
+        )
+        return {"scope": self.scope, "times": "numbers" if counted else "dates"}
+
     def readings(self, values: Floats) -> Readings:
         """A column of the table of results. With one column a visit, it is read as of day 0."""
         day = np.zeros(len(values)) if self.row_day is None else self.row_day
@@ -109,7 +117,7 @@ def _read(whole: Table, settings: ExportSettings) -> Grafts:
         egfr, stated = read_egfr(table, next(iter(days))), True
         columns = [Values(egfr, np.full(len(egfr), np.nan), np.zeros(len(egfr), dtype=bool))]
         values = [matching_creatinine(egfr.where(egfr <= HIGHEST_EGFR, np.inf).to_numpy())]
-    endings = read_endings(register, clock, settings)
+    endings = read_endings(register, clock, settings, _last_rows(register, days.values()))
 
     parts, dropped, refused = [], [], []
     for column, day, creatinine in zip(columns, days.values(), values, strict=True):
@@ -151,6 +159,9 @@ def _read(whole: Table, settings: ExportSettings) -> Grafts:
     if settings.repeats == "mean":
         traces, copies = traces.daily_means(), 0
     warnings = (*_doubts(stated, unit, clock, left_out, len(day), copies), *endings.warnings)
+    if unseen := int(endings.lost.sum() - endings.lost[places].sum()):
+        grafts = count_of(unseen, "lost graft has", "lost grafts have")
+        warnings += (f"{grafts} no usable result before the loss. The counts lack such grafts.",)
     warnings += (*_cautions(table, columns), *register.warnings())
     warnings += look_alike_ids(labels(table, register.results.id))
     return Grafts(
@@ -200,6 +211,14 @@ def _screen(
     ledger.drop(day > endings.loss_day[graft] + SLACK, _AFTER_LOSS, cells)
     ledger.drop(day >= register.replaced[graft], _AFTER_LOSS, cells)
     return ledger
+
+
+def _last_rows(register: Register, days: Iterable[Floats]) -> Floats:
+    """For each graft of the register, the day of its last row, whether or not that is used."""
+    last = np.full(len(register.ids) + 1, np.nan)
+    for day in days:
+        np.fmax.at(last, register.results.graft, day)
+    return last[:-1]
 
 
 def _traced(register: Register, places: Ints) -> Ints:

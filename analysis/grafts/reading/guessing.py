@@ -20,6 +20,10 @@ from .units import UNIT_NAMES, is_height, states_unit
 
 _SAMPLE = ("sample", "visit")
 _DONOR = r"^d (age|sex)\b|\b(dage|dsex|don\w*)\b"
+# A donation after circulatory or brain death, which says nothing of the recipient's.
+_DONATION = r"\b(dcd|dbd|brain\w*|circulatory|cardiac)\b"
+_OTHER_TRANSPLANT = r"\b(list\w*|regist\w*|first|1st|referr\w*|assess\w*)\b"
+_KIND_OF_LOSS = r"\b(due|type|mode|early|late|rejection|recurren\w*|hearing|vision)\b"
 _PROTEINURIA = (
     r"proteinuri|albuminuri|microalb|\bu ?[pa]cr\b|^acr\b|\bu prot"
     r"|urin\w* (total )?(prot|alb)|(prot|alb)\w* (in )?urin|(prot|alb)\w* (to )?creat"
@@ -55,7 +59,9 @@ def guess_columns(table: Table, patients: Table | None, layout: str) -> dict[str
         found["patient_id"] = _first(same) or _id(patients)
     dates = [name for each in tables for name in column_names(each, ("date",))]
     dates = [name for name in dates if name != found.get("time")]
-    found["from"] = _first([n for n in dates if _is_transplant(n) and not means(n, *_OTHER_TIME)])
+    starts = [name for name in dates if _is_transplant(name) and not means(name, *_OTHER_TIME)]
+    starts.sort(key=lambda name: bool(means(name, "other") or says(name, _OTHER_TRANSPLANT)))
+    found["from"] = _first(starts)
     found |= _loss(tables, dates if found["from"] else [])
     found |= _death(tables, dates if found["from"] else [])
     found |= _people(tables, dates if found["from"] else [])
@@ -184,7 +190,7 @@ def _death(tables: list[Table], dates: list[str]) -> dict[str, str | None]:
     """A date of death, a time that only some have, or a yes/no column."""
     for each, name in _own(tables, "death", ("date", "number", "text")):
         column = each.frame[name]
-        if means(name, "cause", "censoring", "age", *_FOLLOW_UP):
+        if means(name, "cause", "censoring", "age", *_FOLLOW_UP) or says(name, _DONATION):
             continue
         timed = name in dates or (kind_of(each, name) == "number" and guess_unit(name))
         if (timed and column.isna().any() and column.notna().any()) or (
@@ -257,6 +263,7 @@ def _loss(tables: list[Table], dates: list[str]) -> dict[str, str | None]:
         name
         for each, name in names
         if means(name, "failure") and not means(name, *_FOLLOW_UP) and name not in times
+        if not (means(name, "cause") or says(name, _KIND_OF_LOSS))
         if kind_of(each, name) != "date" and each.frame[name].nunique() == 2
     ]
     direct = _first([n for n in times if means(n, "failure") and not means(n, *_FOLLOW_UP)])

@@ -12,6 +12,7 @@ from ...intake.columns import cautions, kind_of, labels, numbers, quoted
 from ...intake.units import DAYS, guess_unit
 from ...table import Table
 from ...wording import list_of
+from ..equations import ADULT
 from ..settings import FunctionSettings
 from .cohort import Grafts
 from .units import centimetres, is_height
@@ -21,32 +22,42 @@ _OLDEST = 110
 
 @dataclass(frozen=True, eq=False)
 class People:
-    """For each result: the age in years, 1 for female and 0 for male, and the height in cm."""
+    """For each result: the age in years, 1 for female and 0 for male, and the height in cm.
+
+    Attributes:
+        ages: "adults", "children", "both", or empty if no age is known.
+        sexes: how the column of sexes was read, for a result that uses it.
+    """
 
     age: Floats
     female: Floats
     height: Floats
+    ages: str
+    sexes: str
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
 
 def read_people(cohort: Grafts, settings: FunctionSettings) -> People:
     age = female = height = np.full(len(cohort.traces.day), np.nan)
-    notes = []
+    notes, sexes = [], ""
     warnings: list[str] = []
     if settings.age:
         age, note = _ages(cohort, settings.age)
         age = np.where((age >= 0) & (age <= _OLDEST), age, np.nan)
         notes.append(note)
+        warnings += cautions(cohort.register.source(settings.age, "age").table, [settings.age])
+    adults, children = bool((age >= ADULT).any()), bool((age < ADULT).any())
     if settings.sex:
-        female, note = _sexes(cohort, settings.sex, settings.male)
-        notes.append(note)
+        female, sexes = _sexes(cohort, settings.sex, settings.male)
+        notes += [sexes] * (adults and not settings.egfr)
     if settings.height:
         height = _heights(cohort, settings.height)
-    for setting in ("age", "height"):
-        if name := getattr(settings, setting):
-            warnings += cautions(cohort.register.source(name, setting).table, [name])
-    return People(age, female, height, tuple(notes), tuple(warnings))
+        if children and not settings.egfr:
+            table = cohort.register.source(settings.height, "height").table
+            warnings += cautions(table, [settings.height])
+    ages = "both" if adults and children else "adults" * adults + "children" * children
+    return People(age, female, height, ages, sexes, tuple(notes), tuple(warnings))
 
 
 def meaning_of_sexes(table: Table, name: str, male: str | None) -> dict[str, str]:

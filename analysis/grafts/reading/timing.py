@@ -1,6 +1,6 @@
 """From a file's dates and times to days since the transplant."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -31,12 +31,14 @@ class Clock:
         conflict: the graft has two transplant dates.
         assumed: the date of its first result stands in for that of the transplant.
         unit: of times in columns whose names do not state one.
+        dated: every result has a date, and none a time since the transplant.
     """
 
     origin: Floats | None
     conflict: Bools
     assumed: bool
     unit: TimeUnit | None
+    dated: bool = False
 
     def days(self, source: Source, name: str, setting: str) -> Floats:
         """A column of dates or times, for each row of its table."""
@@ -51,6 +53,12 @@ class Clock:
         if (unit := guess_unit(name) or self.unit) is None:
             raise ask_time_unit(name)
         return np.asarray(values * DAYS[unit])
+
+    def needs_unit(self, source: Source, name: str) -> bool:
+        """Whether `days` would read this column in the clock's own unit."""
+        if kind_of(source.table, name) != "number" or guess_unit(name):
+            return False
+        return not numbers(source.table, name).dropna().isin(_CODES).all()
 
     def since_origin(self, source: Source, name: str, setting: str) -> Floats:
         if self.origin is None:
@@ -88,7 +96,7 @@ def time_results(
             days[name] = numbers(table, when, "time").to_numpy() * DAYS[units[when]]
     if fixed := [f"{when:.0f}" for when in timed.values() if not isinstance(when, str)]:
         notes.append(f"The visits are taken to be on days {', '.join(fixed)}.")
-    return clock, days, tuple(notes)
+    return replace(clock, dated=len(dated) == len(timed)), days, tuple(notes)
 
 
 def _time_units(table: Table, names: list[str], stated: TimeUnit | None) -> dict[str, TimeUnit]:

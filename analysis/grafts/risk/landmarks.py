@@ -50,11 +50,11 @@ class Landmarks:
         return len(np.unique(self.graft[(self.cause == LOST) & (self.years <= years)]))
 
 
-def anniversaries(endings: Endings) -> tuple[Ints, Floats]:
+def anniversaries(endings: Endings, year: float = YEAR) -> tuple[Ints, Floats]:
     """Each graft and anniversary at which it was working and still followed."""
-    counts = np.maximum(np.ceil((endings.day - SLACK) / YEAR).astype(np.int64) - 1, 0)
+    counts = np.maximum(np.ceil((endings.day - SLACK) / year).astype(np.int64) - 1, 0)
     graft = np.repeat(np.arange(len(counts)), counts)
-    return graft, YEAR * (np.arange(len(graft)) - (np.cumsum(counts) - counts)[graft] + 1)
+    return graft, year * (np.arange(len(graft)) - (np.cumsum(counts) - counts)[graft] + 1)
 
 
 def look_back(
@@ -82,7 +82,7 @@ def look_back(
         low = np.maximum(low, high - _LATEST_READINGS)
         known[f"series {name}"] = medians(readings.value, low, high)
     cause = LOST * endings.lost + DIED * endings.died
-    years = (endings.day[graft] - day) / YEAR
+    years = (endings.day[graft] - day) / traces.year
     return Landmarks(graft, day, pd.DataFrame(known), traces.creatinine[last], years, cause[graft])
 
 

@@ -16,7 +16,7 @@ from ..function.outlook import Outlook, outlook_of
 from ..reading.cohort import Grafts, read_cohort
 from ..reading.guessing import proteinuria_columns
 from ..reading.units import MICROMOLES, UNIT_NAMES
-from ..run import labels_of, measured, settings_used
+from ..run import labels_of, measured, settings_used, unwatched_losses
 from ..settings import RiskSettings
 from ..traces import YEAR, Readings
 from .landmarks import Landmarks, anniversaries, look_back
@@ -42,7 +42,8 @@ def run_risk(table: Table, settings: RiskSettings) -> Result:
 def _run(cohort: Grafts, settings: RiskSettings) -> Result:
     outlook, endings = outlook_of(cohort, settings), cohort.endings
     series, doubts = _read_series(cohort, settings)
-    rows = look_back(outlook.function, endings, series, *anniversaries(endings))
+    days = anniversaries(endings, cohort.traces.year)
+    rows = look_back(outlook.function, endings, series, *days)
     working = np.flatnonzero(~(endings.lost | endings.died) & (cohort.traces.last_day >= YEAR))
     now = look_back(outlook.function, endings, series, working, cohort.traces.last_day[working])
     listed = outlook.grafts.assign(id=cohort.traces.ids).sort_values("attention")
@@ -51,7 +52,8 @@ def _run(cohort: Grafts, settings: RiskSettings) -> Result:
     listed = listed.round({"egfr": 0, "change": 0, "recent_slope": 1, "last_day": 0})
     landmarks = pd.DataFrame({"id": cohort.traces.ids[rows.graft], "day": rows.day, "risk": np.nan})
     tables = {"risks": listed, "landmarks": landmarks}
-    labels, notes = labels_of(cohort, outlook), [*cohort.notes, *outlook.function.notes]
+    labels = labels_of(cohort, outlook, settings)
+    notes = [*cohort.notes, *outlook.function.notes]
     for years in HORIZONS:
         listed[[f"risk_{years}", f"lower_{years}", f"upper_{years}"]] = np.nan
 
@@ -79,6 +81,8 @@ def _run(cohort: Grafts, settings: RiskSettings) -> Result:
         tables["curve"] = _curve(model, rows, horizons, cohort, outlook)
         tables |= _validation(rows, horizons, cohort, landmarks)
         labels["predictors"] = _predictors(model)
+        if any(scale.name == "female" for scale in model.predictors.scales):
+            notes = list(dict.fromkeys([*notes, outlook.function.people.sexes]))
         labels["level"] = (
             f"eGFR now ({EGFR_UNIT})"
             if outlook.function.has_egfr
@@ -88,7 +92,7 @@ def _run(cohort: Grafts, settings: RiskSettings) -> Result:
         notes.append(f"Accuracy is from {labels['folds']} folds that leave whole grafts out.")
         sentence = _sentence(tables["risks"], tables["accuracy"], rows)
         notes += _notes(labels["predictors"], rows, horizons, len(listed) - len(now), settings)
-        doubts += _doubts(tables["accuracy"])
+        doubts += [*unwatched_losses(cohort), *_doubts(tables["accuracy"])]
     tables["risks"] = _in_words(tables["risks"])
     return Result(
         settings=settings_used(cohort, settings),

@@ -83,7 +83,7 @@ def run_agreement(table: Table, settings: AgreementSettings) -> Result:
         sentence=_sentence(agreement),
         notes=(*cohort.notes, note),
         warnings=cohort.warnings,
-        labels={"scope": cohort.scope},
+        labels=cohort.labels(settings),
     )
 
 

@@ -18,7 +18,8 @@ from ..reading.cohort import Grafts, read_cohort
 from ..settings import OnsetSettings
 from ..traces import YEAR
 from .onset_rows import onset_rows
-from .verdicts import verdicts
+from .sparseness import onset_doubts
+from .verdicts import classified, rule_in, verdicts
 
 EVERYONE = "All grafts"
 _MOST_GROUPS = 8
@@ -68,13 +69,14 @@ def run_onset(table: Table, settings: OnsetSettings) -> Result:
         )
         p = p_phrase(test.p_value[0])
         sentence += f" For a difference by '{settings.onset_group}', {p} (log-rank test)."
+    sparse = onset_doubts(cohort.traces, classified(cohort, settings), rule_in(settings))
     return Result(
         settings=settings.model_copy(update={"unit": cohort.unit}),
         tables={**tables, "rows": rows},
         sentence=sentence,
         notes=(*cohort.notes, *notes, *row_notes),
-        warnings=(*cohort.warnings, *_late(cohort, onsets)),
-        labels={"scope": cohort.scope},
+        warnings=(*cohort.warnings, *_late(cohort, onsets), *sparse),
+        labels=cohort.labels(settings),
         individual=frozenset({"rows"}),
     )
 

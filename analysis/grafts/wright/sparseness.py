@@ -1,5 +1,6 @@
 """Whether the visits are frequent enough for the window, and a window that would do."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,6 +39,15 @@ class Sparseness:
 def too_sparse(found: Classified) -> bool:
     followed = found.ground[found.ground != Ground.SHORT]
     return bool((followed == Ground.SPARSE).sum() > _TOLERATED * len(followed))
+
+
+def onset_doubts(traces: Traces, found: Classified, rule: Rule) -> Iterator[str]:
+    """Sparse visits can show a rise, but never that there was none."""
+    if too_sparse(found):
+        yield (
+            f"{sparseness(traces, found, rule).warning(rule)} As it is, they are left out of "
+            "Wright's onset, whose chance may then be far too high."
+        )
 
 
 def sparseness(traces: Traces, found: Classified, rule: Rule) -> Sparseness:
