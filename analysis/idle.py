@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from .catalogue import Analysis
-from .intake.columns import kind_of, match_column
+from .intake.columns import find_column, kind_of, match_column
 from .intake.files.formats import WORKBOOKS
 from .intake.read_settings import ReadSettings
-from .intake.selection import derive, split_condition
+from .intake.selection import derive, select, split_condition
 from .intake.settings import FollowUpSettings, TableSettings
 from .result import Result
 from .settings import Idle, Settings, only
@@ -30,6 +30,10 @@ def idle_warnings(
         whole = derive(table, asked)
         coded = any(kind_of(whole, name) != "date" for name in match_column(whole, asked.event))
         idle |= only(coded, "to an event column of codes", "event_value", "blank_event")
+    if isinstance(asked, FollowUpSettings) and asked.last_visit and asked.id:
+        rows = select(table, asked).table
+        ids = rows.frame[find_column(rows, asked.id)].dropna()
+        idle |= only(not ids.is_unique, "where a patient has several rows", "last_visit")
     return (*_warnings(asked, given, idle), *_unused_orders(table, given, result.settings))
 
 

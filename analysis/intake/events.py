@@ -117,6 +117,11 @@ def is_vital(label: str) -> bool:
     return re.sub(r"^\d+ ?[:=-] ?", "", fold(label)).rstrip(".") in _VITAL
 
 
+def is_yes(label: str) -> bool:
+    """As 1, "true" and "1: Ja" are."""
+    return _YES_OR_NO.get(re.sub(r"^\d+ ?[:=-] ?", "", fold(label)).rstrip("."), False)
+
+
 def explains_itself(label: str) -> bool:
     """As "alive" and "1:DECEASED" do, and as 1 and "yes" do not."""
     return _in_words(fold(label).rstrip(".")) is not None

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..errors import AmbiguityError, InputError
 from ..table import Table
-from ..wording import count_of
+from ..wording import count_of, list_of
 from .cells.dates import typed_date
 from .cells.values import says_none
 from .columns import (
@@ -22,8 +22,11 @@ from .columns import (
     quoted,
     unit_of,
 )
-from .events import read_events, unforeseen_codes
+from .events import explains_itself, read_events, unforeseen_codes
+from .guesses.clues import Clues
+from .guesses.reversal import against_reading, against_times
 from .left_out import Ledger
+from .meanings import says
 from .outcome import endpoint_in
 from .settings import FollowUpSettings, TimeUnit
 from .units import DAYS
@@ -34,6 +37,7 @@ Key = tuple[str, str]
 Take = Callable[[Table, str, str], pd.Series]
 
 _DAY = pd.Timedelta(days=1)
+_MOST_WITNESSES = 500
 
 
 @dataclass
@@ -47,6 +51,7 @@ class FollowUp:
     settings: FollowUpSettings
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    _events_read: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         _check_roles(self.settings)
@@ -115,6 +120,9 @@ class FollowUp:
             found["time"] = self._first_filled(durations, ledger)
             self._check_times_of_events(durations, found["event"], ledger)
             self._check_asked(cells)
+            self._check_units(
+                [*durations, *(each for role, each in roles.items() if role == "entry")]
+            )
         else:
             end = self._end(roles, found["event"], ledger)
             found["time"] = self.on_scale(end, start, "from")
@@ -126,6 +134,35 @@ class FollowUp:
             ledger.require(roles["entry"].name, roles["entry"])
             found["entry"] = self.on_scale(roles["entry"], start, "entry")
         return pd.DataFrame({name: each for name, each in found.items() if each is not None})
+
+    def check_direction(self, found: pd.DataFrame, timed: bool) -> None:
+        """Warn if the event seems to be the value for the living.
+
+        Args:
+            found: the usable rows of what `read` gave.
+            timed: they are right-censored times, which an event cuts short.
+        """
+        if len(self._events_read) != 1:
+            return
+        (event,) = self._events_read
+        others = [each for each in found["cause"].cat.categories if each != event]
+        if len(others) != 1:
+            return
+        status = Clues(self.table, find_column(self.table, self.settings.event or ""))
+        columns = (Clues(self.table, name) for name in self.table.frame.columns[:_MOST_WITNESSES])
+        chosen = bool(self.settings.event_value)
+        doubt = against_reading(status, event, others[0], columns, chosen)
+        if chosen:
+            timed = timed and status.has("censoring")
+        if timed and not (doubt or explains_itself(others[0]) or says(status.name, "^event$")):
+            lengths = found["time"] - found.get("entry", 0)
+            doubt = against_times(status, found["event"], lengths)
+        if doubt:
+            self.warnings.append(
+                f"In '{status.name}', '{event}' is taken as the event, but {doubt}. The result "
+                f"may be backwards: check the codes, and choose '{others[0]}' as the event value "
+                "if that is the event."
+            )
 
     def _days_each(self, purpose: str) -> float:
         if self.file_unit is None:
@@ -166,6 +203,7 @@ class FollowUp:
             )
         events = read_events(self.table, name, self.settings.event_value)
         self.notes.append(events.note)
+        self._events_read = events.labels
         blank = self.settings.blank_event
         blanks = int((column.isna() & ledger.kept).sum())
         everyone = labels(self.table, name).dropna().isin(events.labels).all() if blanks else False
@@ -215,6 +253,18 @@ class FollowUp:
             self.warnings.append(
                 f"{count_of(count, 'patient has', 'patients have')} no event, though "
                 f"'{first.name}' is filled. Follow-up is censored there; check the status."
+            )
+
+    def _check_units(self, columns: list[pd.Series]) -> None:
+        if len(columns) < 2:
+            return
+        named = (Clues(self.table, each.name) for each in columns if each.dtype.kind != "M")
+        stated = {each.unit: each.name for each in named if each.unit}
+        if len(stated) > 1:
+            said = list_of([f"'{name}' in {unit}" for unit, name in stated.items()])
+            self.warnings.append(
+                f"The follow-up seems to mix units: {said}. Their numbers are used as they stand. "
+                "Make a new column that converts one of them."
             )
 
     def _check_asked(self, cells: dict[Key, pd.Series]) -> None:

@@ -10,10 +10,16 @@ from numpy.typing import NDArray
 
 from ..arrays import Bools, Floats
 from ..errors import InputError
+from ..table import Table
 from ..wording import count_of
+from .columns import find_column
 from .events import read_events
 from .follow_up import FollowUp, Key
+from .guesses.clues import is_steady
 from .names import label_of
+from .outcome import endpoint_in
+from .selection import select, split_condition
+from .settings import FollowUpSettings
 
 
 def merge_rows(cells: dict[Key, pd.Series], ids: pd.Series) -> dict[Key, pd.Series]:
@@ -75,6 +81,15 @@ def deciding_visits(
             f"In '{status.name}', {count_of(count, 'patient has', 'patients have')} a visit "
             "without the event after one with it. The first event counts."
         )
+    visits = had[known].groupby(ids[known], observed=True).agg(["size", "sum"])
+    repeated = visits[(visits["size"] > 1) & (visits["sum"] > 0)]
+    copied = len(repeated) >= 3 and (repeated["size"] == repeated["sum"]).all()
+    if copied and not is_steady(when[had], ids[had]):
+        follow_up.warnings.append(
+            f"In '{status.name}', those who have the event have it at every visit, so it is "
+            "placed at their first and survival may look far too short. If it is their final "
+            "status, choose a column that holds the whole follow-up."
+        )
     follow_up.notes.append(
         "Each patient's follow-up ends at the first visit with the event, or else at the last "
         "visit. Other columns give their earliest value."
@@ -91,6 +106,30 @@ def deciding_visits(
             rows = _firsts(patient, np.lexsort((rank, column.isna())))
         kept[role, name] = column.where(rows)
     return kept
+
+
+def cut_short(whole: Table, rows: Table, settings: FollowUpSettings) -> tuple[str, ...]:
+    """A warning if a filter keeps patients without all their visits or intervals.
+
+    To pick intervals by their values is usual, so there only an empty cell counts.
+    """
+    if not (settings.last_visit or settings.entry) or len(rows.frame) == len(whole.frame):
+        return ()
+    endpoint = endpoint_in(settings)
+    own = endpoint.where if endpoint else ()
+    frame = select(whole, settings.model_copy(update={"where": own})).frame
+    ids = frame[find_column(whole, settings.id or "")]
+    lost = ~frame.index.isin(rows.frame.index) & ids.notna() & ids.isin(rows.frame[ids.name])
+    if settings.entry:
+        names = [split_condition(whole, rule)[0] for rule in settings.where]
+        lost &= frame[names].isna().any(axis=1)
+    if not (count := ids[lost].nunique()):
+        return ()
+    return (
+        f"The filter keeps only some of the rows of {count_of(count, 'patient')}, so their later "
+        "follow-up and events may be lost. To keep whole patients, filter on a column that has "
+        "the same value in each of their rows, and no empty cell.",
+    )
 
 
 def look_alikes(ids: pd.Series) -> list[list[str]]:

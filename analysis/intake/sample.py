@@ -19,7 +19,7 @@ from .follow_up import FollowUp, Key, moments
 from .left_out import Ledger, combine, describe
 from .meanings import is_patient_id_name
 from .outcome import Outcome, counted, scope_of
-from .patients import deciding_visits, look_alike_ids, merge_rows, refuse_overlap
+from .patients import cut_short, deciding_visits, look_alike_ids, merge_rows, refuse_overlap
 from .selection import derive, select
 from .settings import FollowUpSettings, TimeUnit
 from .units import duration_unit
@@ -222,6 +222,7 @@ def _build(table: Table, settings: FollowUpSettings, wanted: _Wanted) -> Sample:
     ids, unnamed = None, combine()
     if settings.id:
         cells, ids, unnamed = _by_patient(rows, cells, follow_up)
+        follow_up.warnings += cut_short(whole, rows, settings)
 
     ledger = Ledger(rows, next(iter(cells.values())).index)
     found = follow_up.read(cells, ledger)
@@ -245,6 +246,7 @@ def _build(table: Table, settings: FollowUpSettings, wanted: _Wanted) -> Sample:
     data = _censored(found, follow_up.factor)
     if ids is not None and data.entry is not None:
         refuse_overlap(ids, data.entry, data.time)
+    follow_up.check_direction(found, timed=not wanted.allow_negative)
     causes = found.get("cause", pd.Series("event", found.index, "category"))
     used = [name for _, name in cells]
     amounts = [

@@ -190,13 +190,19 @@ def _more(roles: _Roles, closes_here: bool) -> Component:
             "The rows are visits",
             "Follow-up ends at the first with the event, or else at the last.",
         )
-        if sheet.roles.get("id")
+        if sheet.roles.get("last_visit") or _has_visits(sheet)
         else None,
         start if timed and dates else None,
         *(_closing(roles) if closes else []),
     )
     waiting = timed and roles.asked in ("entry", "from")
     return folded("More about the follow-up", controls, open=waiting)
+
+
+def _has_visits(sheet: Sheet) -> bool:
+    """Whether the rows could be visits: some share an id, and they are no intervals."""
+    ids = sheet.table.frame.get(sheet.roles.get("id", ""))
+    return ids is not None and not (sheet.roles.get("entry") or ids.dropna().is_unique)
 
 
 def _endpoint_edits(sheet: Sheet, rename: Part) -> Component:

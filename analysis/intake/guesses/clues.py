@@ -1,5 +1,6 @@
 """What a column's values and names say about it."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -37,6 +38,10 @@ FREE_OF = {"recurrence": "rfs", "progression": "pfs", "metastasis": "mfs"}
 STARTS = frozenset({"origin", "surgery", "transplant"})
 
 _SHOWN = 4
+# In "time_5yr" and "30-day survival", the unit is that of the horizon and not of the numbers.
+_HORIZON = re.compile(
+    r"(?i)(?<![a-z\d])\d+(?:[ _-]?(?:day|week|month|year|yr)|days|years|yrs)(?![a-z])"
+)
 _CALENDAR = (1850, 2100)
 _DAY_COUNTS = (10_000, 60_000)
 
@@ -113,7 +118,7 @@ class Clues:
             facts_of(self.table, self.name).get("unit") or "",
             *names_of(self.table, self.name),
         ]
-        return next(filter(None, map(guess_unit, stated)), None)
+        return next(filter(None, (guess_unit(_HORIZON.sub(" ", each)) for each in stated)), None)
 
     @cached_property
     def distinct(self) -> int:

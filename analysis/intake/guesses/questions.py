@@ -9,13 +9,14 @@ import pandas as pd
 from ...errors import AmbiguityError, InputError
 from ...wording import count_of
 from ..derived import Recipe
-from ..events import event_counts, read_events
+from ..events import event_counts, explains_itself, read_events
 from ..proposal import Candidate, Question, Roles
 from .clues import Clues
 from .dates import ends_for, pairs_in_order
 from .durations import complete_each_other, every_time, timed_by
 from .endpoints import Search, agrees
-from .statuses import can_be_status, is_plain_status, seems_reversed
+from .reversal import against_reading, against_times
+from .statuses import can_be_status, is_plain_status
 
 _MOST_CANDIDATES = 8
 _MOST_TRIED = 40
@@ -65,10 +66,10 @@ def ask_values(search: Search, roles: Mapping[str, Any]) -> Question | None:
     if status is None or status.kind == "date" or roles.get("event_value"):
         return None
     try:
-        read_events(search.table, status.name)
-        if not seems_reversed(status, _lengths(search, roles), search.columns):
+        events = read_events(search.table, status.name).labels
+        if not (doubt := _doubt(search, status, events, roles)):
             return None
-        why = " The rest of the file suggests that it marks those who had none."
+        why = f" It is usually {events[0]}, but {doubt}."
     except AmbiguityError:
         why = ""
     except InputError:
@@ -99,6 +100,20 @@ def ask_closing(search: Search, roles: Mapping[str, Any]) -> Question | None:
         candidates.append(Candidate(latest, ("the latest in the file",), {"closing_date": latest}))
     text = f"Until what date were those with no '{end.name}' followed?"
     return Question("closing_date", text, tuple(candidates))
+
+
+def _doubt(
+    search: Search, status: Clues, events: Sequence[str], roles: Mapping[str, Any]
+) -> str | None:
+    others = [each for each in event_counts(search.table, status.name).index if each not in events]
+    if not len(events) == len(others) == 1:
+        return None
+    doubt = against_reading(status, events[0], others[0], search.columns)
+    # Of a patient's visits, the one with the event comes last.
+    time = None if roles.get("last_visit") else _lengths(search, roles)
+    if doubt or time is None or status.had_event is None or explains_itself(others[0]):
+        return doubt
+    return against_times(status, status.had_event, time)
 
 
 def _lengths(search: Search, roles: Mapping[str, Any]) -> pd.Series | None:

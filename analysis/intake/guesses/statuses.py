@@ -9,7 +9,6 @@ from .clues import TOPICS, Clues
 STATUS_WORDS = ("status", "censoring", "alive", "survival", "follow-up", "person", "exit", "free")
 _OUTCOMES = (*TOPICS, "failure")
 _MOST_VALUES = 8
-_LATER, _BEYOND_CHANCE = 0.7, 2.5
 
 
 def can_be_status(column: Clues) -> bool:
@@ -70,48 +69,3 @@ def _says_the_same(status: Clues, clearer: Clues) -> bool:
     one, other = status.had_event, clearer.had_event
     opposed = one is not None and other is not None and (one + other == 1).any()
     return clearer.vital or not opposed
-
-
-def seems_reversed(status: Clues, time: pd.Series | None, columns: Iterable[Clues]) -> bool:
-    """Whether the rest of the file speaks against taking 1, or yes, as the event."""
-    had = status.had_event
-    if had is None or status.vital or status.distinct != 2:
-        return False
-    if status.topic in (None, "death"):
-        for other in columns:
-            if other is not status and (dead := _deaths_in(other)) is not None:
-                known = had.notna() & dead.notna()
-                if known.sum() >= 5 and (had == dead)[known].mean() < 0.1:
-                    return True
-    if time is None:
-        return False
-    if (status.topic is None or status.has("status")) and _end_later(had, time):
-        return True
-    # Those who are still there when a study ends share the longest time, and are censored.
-    last = had[time == time.max()]
-    return bool(
-        len(last) >= max(5, 0.1 * len(had)) and last.min() == 1 and last.sum() > 0.8 * had.sum()
-    )
-
-
-def _end_later(had: pd.Series, time: pd.Series) -> bool:
-    """An event cuts follow-up short, so in a real cohort those who have it seldom stay longer.
-
-    The share of pairs in which they do is Mann and Whitney's U / mn, with variance (m+n+1) / 12mn.
-    """
-    known = had.notna() & time.notna()
-    ranks = time[known].rank()[had[known] == 1]
-    m, n = len(ranks), int(known.sum()) - len(ranks)
-    if not (m and n):
-        return False
-    share = (ranks.mean() - (m + 1) / 2) / n
-    return bool(share > max(_LATER, 0.5 + _BEYOND_CHANCE * ((m + n + 1) / (12 * m * n)) ** 0.5))
-
-
-def _deaths_in(column: Clues) -> pd.Series | None:
-    if column.has("relative"):
-        return None
-    if column.vital:
-        return column.had_event
-    dated = column.has("death") and (column.kind == "date" or column.has("time", "days", "cause"))
-    return column.cells.notna().astype(float) if dated and 0 < column.filled < 1 else None
