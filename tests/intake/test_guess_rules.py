@@ -165,3 +165,20 @@ def test_an_outcome_of_several_values_may_have_an_earlier_time_of_its_own(table_
     columns = {"months": np.where(first == "progression", end // 2, end), "futime": end}
     (question,) = propose(table_of({**columns, "outcome": first})).questions
     assert {each.label for each in question.candidates} == {"months", "futime"}
+
+
+@pytest.mark.parametrize("padding", [0, -1])
+def test_a_padded_time_of_death_is_not_passed_over(table_of, padding):
+    columns = {"dead": C.died, "days_to_death": np.where(C.died, C.days, padding)}
+    for contact, asked in ((C.days, []), (np.where(C.died, C.days // 2, C.days), ["time"])):
+        table = table_of({**columns, "days_to_last_followup": contact})
+        assert [each.setting for each in propose(table).questions] == asked
+
+
+def test_a_plain_time_must_go_with_the_dates_of_a_recurrence(table_of):
+    columns = {"recurrence": C.relapsed * 1, "surgery date": C.date()}
+    columns["recurrence date"] = exports.only(C.relapsed, C.date(C.relapse_days))
+    for time, asked in ((C.relapse_days / 30, []), (C.days, ["time"])):
+        assert [
+            each.setting for each in propose(table_of({**columns, "time": time})).questions
+        ] == asked

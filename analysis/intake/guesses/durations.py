@@ -138,6 +138,17 @@ def comes_first(column: Clues, time: Clues, status: Clues) -> bool:
     return found and can_be_time(column) and own.nunique() > 4
 
 
+def dies_later(column: Clues, time: Clues, status: Clues) -> bool:
+    """It is a time of death, padded for the living, and often lies beyond the last contact."""
+    if column.kind != "number" or not column.topic == status.topic == "death":
+        return False
+    if column.has(*_NO_TIME) or column.unit != time.unit or status.had_event is None:
+        return False
+    dead, own = status.had_event == 1, column.amounts
+    padded = (own[status.had_event == 0] <= 0).mean() > 0.9
+    return bool(padded and own[dead].nunique() > 4 and (own > time.amounts)[dead].mean() > 0.2)
+
+
 def complete_each_other(first: Clues, second: Clues, status: Clues | None) -> bool:
     """The first is filled for those with the event, and the second for most of the rest."""
     gaps = first.cells.isna()

@@ -11,6 +11,7 @@ from .dates import dates_among, ends_for, starts_for
 from .durations import (
     belongs_to,
     comes_first,
+    dies_later,
     ended_together,
     is_time,
     stem_of,
@@ -18,6 +19,7 @@ from .durations import (
     times_for,
 )
 from .entries import ends_intervals, with_entries
+from .results import differ
 from .rows import clues_of
 from .statuses import can_be_status, is_plain_status, is_status, without_copies
 
@@ -95,8 +97,10 @@ class Search:
         if status and len(timed) == 1 and len(timed[0]["time"]) == 1:
             time = self.clues[timed[0]["time"][0]]
             if not belongs_to(time, status):
-                timed += self._earlier(time, status)
-        dated = self.by_dates(status) if len(timed) != 1 else []
+                timed += self._earlier(time, status) or self._dated_otherwise(time, status)
+        dated = (
+            [each for each in self.by_dates(status) if each not in timed] if len(timed) != 1 else []
+        )
         follow_ups = dated if len(dated) == 1 and not timed else [*timed, *dated]
         firsts = [self.clues[(each.get("time") or [each["to"]])[0]] for each in follow_ups]
         paired = status is not None and any(belongs_to(first, status) for first in firsts)
@@ -105,7 +109,20 @@ class Search:
     def _earlier(self, time: Clues, status: Clues) -> list[Roles]:
         """Whatever it is called, a column may hold the events' own times within the follow-up."""
         found = [each for each in self.foremost if comes_first(each, time, status)]
+        found += [each for each in self.foremost if dies_later(each, time, status)]
         return [timed_by([each] if each.filled > 0.95 else [each, time]) for each in found]
+
+    def _dated_otherwise(self, time: Clues, status: Clues) -> list[Roles]:
+        """A recurrence has a date of its own, and the time does not go with it."""
+        if status.topic in (None, "death") or status.had_event is None:
+            return []
+        found = []
+        for roles in self.by_dates(status):
+            start, end = self.clues[roles["from"]], self.clues[roles["to"]]
+            if belongs_to(end, status) and start.cells.dtype.kind == end.cells.dtype.kind == "M":
+                days = (end.cells - start.cells).dt.days.where(status.had_event == 1)
+                found += [roles] if differ(days, time.amounts) else []
+        return found
 
     def _by_values(self) -> list[Reading]:
         """In a study that followed everyone for as long, the event needs no name."""

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import pandas as pd
+
 from ...table import Table
 from ..proposal import Question
 from .clues import Clues, is_steady
@@ -21,14 +23,15 @@ def likeliest_results(table: Table, names: Sequence[str], patient: str | None) -
 def ask_results(table: Table, names: Sequence[str], setting: str, what: str) -> Question | None:
     """The question which to take, if another gives other values in the first one's rows."""
     columns = [Clues(table, name) for name in names]
-    rivals = [each for each in columns[1:] if _differ(columns[0], each)]
+    rivals = [each for each in columns[1:] if differ(columns[0].amounts, each.amounts)]
     if not rivals:
         return None
     candidates = (each.candidate({setting: each.name}) for each in (columns[0], *rivals))
     return Question(setting, f"Which column holds the {what}?", tuple(candidates))
 
 
-def _differ(one: Clues, other: Clues) -> bool:
-    both = one.amounts.notna() & other.amounts.notna()
-    first, second = one.amounts[both], other.amounts[both]
+def differ(one: pd.Series, other: pd.Series) -> bool:
+    """By more than their units."""
+    both = one.notna() & other.notna()
+    first, second = one[both], other[both]
     return first.nunique() > 1 and second.nunique() > 1 and bool(first.corr(second) < _ALIKE)
