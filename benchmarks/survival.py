@@ -8,6 +8,7 @@ import pandas as pd
 
 from centilia.analysis.censored import Censored
 from centilia.analysis.estimators.cox_fit import fit_cox
+from centilia.analysis.result import Result
 from centilia.analysis.survival.api import cox_model, survival_curves
 
 from .harness import Ratio, r_seconds, seconds, show
@@ -33,12 +34,17 @@ def simulated(rows: int) -> pd.DataFrame:
 def model_seconds(data: pd.DataFrame, time: str = "time", entry: str | None = None) -> float:
     """Each call reads the data frame afresh, and makes all of its tables, words and warnings."""
     roles = {"time": time, "event": "event", "entry": entry}
-    return seconds(lambda: dict(cox_model(data, **roles, covariates=COVARIATES).tables), 5)
+    return seconds(lambda: _whole(cox_model(data, **roles, covariates=COVARIATES)), 5)
 
 
 def curve_seconds(data: pd.DataFrame, repeats: int = 5, **more: Any) -> float:
     roles = {"time": "time", "event": "event"}
-    return seconds(lambda: dict(survival_curves(data, **roles, **more).tables), repeats)
+    return seconds(lambda: _whole(survival_curves(data, **roles, **more)), repeats)
+
+
+def _whole(result: Result) -> object:
+    """With what is made only when it is first read."""
+    return dict(result.tables), result.sentence
 
 
 def _fine_gray() -> Iterator[Ratio]:

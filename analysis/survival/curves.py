@@ -69,6 +69,7 @@ def run(table: Table, asked: CurveSettings) -> Result:
     warnings = [*_bias(table, cohort), *_doubts(table, cohort, fitted), *comparison.warnings]
     warnings += [*ratios.warnings, *_weak_medians(cohort, fitted)]
     landmark = time_text(asked.landmark or 0, sample.spoken_unit)
+    others = filter(None, (*settings.adjust, *settings.strata, settings.panels))
     return Result(
         settings=settings,
         tables=tables,
@@ -95,6 +96,7 @@ def run(table: Table, asked: CurveSettings) -> Result:
             "test": name_of_test(settings),
             "ratio": sentence_case(ratios.kind),
             "unadjusted": ", not adjusted" if settings.adjust else "",
+            **{f"named:{column}": sample.words(column) for column in others},
         },
         individual=frozenset({"left_out"}),
     )

@@ -39,6 +39,14 @@ def name_of_test(settings: CurveSettings) -> str:
     return title.lower() if settings.test in ("logrank", "probit") else title
 
 
+def named(result: Result, *columns: str) -> str:
+    """A list of columns, in the words that the result's labels have for them."""
+    labels = result.labels
+    return list_of(
+        [labels.get(f"words:{c}", labels.get(f"named:{c}", c)) for c in columns], most=50
+    )
+
+
 def methods(result: Result) -> str:
     settings = result.settings
     assert isinstance(settings, CurveSettings)
@@ -62,7 +70,7 @@ def methods(result: Result) -> str:
         parts.append(f"Only patients followed beyond a landmark at {landmark} were included.")
     if settings.adjust:
         parts.append(
-            f"Curves were adjusted for {list_of(settings.adjust, most=50)} by averaging, over all "
+            f"Curves were adjusted for {named(result, *settings.adjust)} by averaging, over all "
             "patients, the predictions of a Cox model stratified by group (Zhang and others 2007)."
         )
     if "hazard_ratios" in result.tables:
@@ -75,11 +83,11 @@ def methods(result: Result) -> str:
             f"Each curve was fitted by maximum likelihood with the {list_of(names)} "
             f"distribution{'s' * (len(names) > 1)}, using lifelines (Davidson-Pilon 2019)."
         )
-    if settings.cut is not None:
-        parts.append(f"{settings.group} was cut at {format_number(settings.cut, 6)}.")
+    if settings.group and settings.cut is not None:
+        parts.append(f"{result.labels['group']} was cut at {format_number(settings.cut, 6)}.")
     if len(result.tests):
         strata = [*settings.strata, *([settings.panels] if settings.panels else [])]
-        within = f", stratified by {list_of(strata)}" if strata else ""
+        within = f", stratified by {named(result, *strata)}" if strata else ""
         source = " (Yun and Park 1994)" if settings.test == "probit" else ""
         parts.append(f"Groups were compared by the {name_of_test(settings)} test{source}{within}.")
     if settings.permutations:

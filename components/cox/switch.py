@@ -40,6 +40,7 @@ def draw_simon_makuch(result: Result, look: Look) -> go.Figure:
     p = result.tests.set_index("test").loc["mantel-byar", "p_value"]
     title = result.labels["curve"]
     title += f" from {time_text(landmark, result.labels['unit'])} on" if landmark else ""
+    title += result.labels["censoring"]
     layout = {
         "xaxis": time_axis(result.labels["time"], at_risk["time"], landmark, curves["time"].max()),
         "yaxis": axis(title, range=[0, 1.02], tickformat=".0%"),

@@ -53,7 +53,12 @@ FOREST = View(
         LaidOut("ratios", "Hazard ratios", lay_out=crude_and_adjusted),
         Shown("fit", "The model's fit", _FIT),
         Shown("tests", "Tests of the whole model", _TESTS, _TEST_WORDS),
-        Shown("factor_tests", "Wald tests of factors with several terms", {**_FACTOR, **CHI2}),
+        Shown(
+            "factor_tests",
+            "Tests of factors with several terms",
+            {**_FACTOR, **_TESTS},
+            _TEST_WORDS,
+        ),
         Shown("coefficients", "Coefficients, for one unit", {"term": "Term", **_COEF}, folded=True),
         LEFT_OUT,
     ],

@@ -20,6 +20,7 @@ from ..grid import Grid
 from ..theme import FAINT, INK, PAPER, line_style, tint
 from ..view import Look
 from . import risk_table
+from .clear_note import move_clear
 from .fits import fit_legend, fit_traces
 from .steps import Steps, corners, step_traces
 
@@ -139,6 +140,8 @@ def draw_curves(result: Result, look: CurveLook) -> go.Figure:
         layout["annotations"] += _panel_words(chart, panel, axes, place % columns == 0)
         if look.medians and scale == "survival" and not settings.adjust:
             layout["shapes"] += _median_guides(chart, panel, axes)
+    if any(_ratio_words(chart)):
+        move_clear(layout["annotations"][0], traces, layout)
     return figure(traces, layout)
 
 
@@ -360,7 +363,7 @@ def _ratio_words(chart: _Chart) -> Iterator[str]:
     if "ubdistribution" in kind and not chart.of_competing:
         return
     first, *others = result.hazard_ratios.itertuples()
-    once = len(others) > 1 and len(first.group) > _SHORT_NAME
+    once = len(first.group) > _SHORT_NAME
     versus = f" vs {first.group}"
     each = [
         f"{row.group}{versus * (not once)}: "

@@ -183,6 +183,17 @@ def test_a_factor_can_apply_both_throughout_and_after(heart):
     assert_allclose(words["coef"], codes["coef"])
 
 
+def test_a_factor_throughout_and_after_is_worded_as_an_interaction(heart):
+    name = "prior_surgery"
+    result = cox_model(**heart, switch="transplanted", covariates=name, after=name, crude=True)
+    assert result.hazard_ratios["contrast"].tolist()[1:] == [
+        "1 vs 0 × after vs before",
+        "1 vs 0, at times before the switch",
+    ]
+    assert "does not clearly differ before and after the switch (interaction" in result.sentence
+    assert result.crude["term"].tolist() == ["switch", name]
+
+
 def test_a_transplant_entered_as_a_fixed_factor_warns_of_immortal_time(heart):
     heart["data"]["had_one"] = heart["data"]["transplanted"].notna()
     assert "Immortal-time bias" in cox_model(**heart, covariates="had_one").warnings[0]

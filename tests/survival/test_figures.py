@@ -186,3 +186,26 @@ def test_an_unreadable_cell_is_hidden_with_the_ids():
     for ids in (True, False):
         card = drawing(CURVES, result, CURVES.look(), Audience(ids=ids))
         assert ("1950-02-31" in str(card["tables"])) == ids
+
+
+@pytest.mark.parametrize(
+    ("name", "spread", "show", "place"),
+    [
+        ("", 0.4, "survival", (0.02, 0.03)),
+        ("", 10, "survival", (0.98, 0.98)),
+        ("", 10, "incidence", (0.98, 0.03)),
+        ("Adjuvant chemotherapy with radiotherapy and then surgery ", 1, "survival", (0, 0)),
+    ],
+)
+def test_the_hazard_ratios_stand_clear_of_the_curves(small, name, spread, show, place):
+    times = np.linspace(0.01, 1, 60) ** spread
+    study = small(t=times, e=[1] * 60, g=[f"{name}a", f"{name}b"] * 30)
+    _, layout = drawn(CURVES, survival_curves(**study, group="g"), show=show)
+    note = layout["annotations"][0]
+    assert note["text"].startswith("Hazard ratio")
+    assert (note["x"], note["y"]) == place
+
+
+def test_curves_by_state_say_that_other_causes_are_censored(heart):
+    result = cox_model(**heart, switch="transplanted", cause="rejection", cause_value=1)
+    assert drawn(cox.SIMON_MAKUCH, result)[1]["yaxis"]["title"]["text"].endswith("others censored")

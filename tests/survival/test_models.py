@@ -228,6 +228,17 @@ def test_a_level_with_no_events_is_named_and_not_its_whole_factor(data):
     )
     result = cox_model(data.assign(kind=kind), **EVENT, covariates="kind")
     assert "A hazard ratio for kind = z cannot be estimated" in result.sentence
+    # drop1(coxph(Surv(time, cause == 1) ~ kind + age, d), test = "Chisq")
+    both = cox_model(data.assign(kind=kind), **EVENT, covariates="kind,age")
+    row = both.factor_tests.iloc[0]
+    assert (row["test"], row["chi2"], row["df"]) == (
+        "likelihood-ratio",
+        pytest.approx(62.223697),
+        3,
+    )
+    assert "p < 0.0001 for the whole factor" in both.sentence
+    clustered = cox_model(data.assign(kind=kind), **EVENT, covariates="kind", cluster="centre")
+    assert clustered.factor_tests["chi2"].isna().all()
 
 
 def test_a_switch_does_not_move_a_splines_knots(heart):

@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 
 from centilia.analysis import InputError, cox_model, read_data, survival_curves
+from centilia.analysis.survival.commands import KM
+from centilia.analysis.survival.cox.commands import COX
 from centilia.analysis.survival.groups import equal_edges, middle_cut
 from centilia.analysis.wording import in_sentence
 
@@ -148,3 +150,29 @@ def test_thousands_of_days_are_also_given_in_years():
     assert "At 1,825 days (5 years), the share" in (
         survival_curves(frame, **DAYS, time_unit="days").sentence
     )
+
+
+def test_a_wide_marker_is_quoted_for_a_readable_step_unless_one_is_chosen():
+    data = read_data("example:lung")
+    data["marker"] = data["age"] * 10
+    decade = cox_model(data, **DAYS, covariates="age", per="age=10").hazard_ratios["hazard_ratio"]
+    found = cox_model(data, **DAYS, covariates="marker")
+    assert f"for each 100-unit increase; hazard ratio {decade.item():.2f}," in found.sentence
+    assert found.coefficients["per"].item() == 1
+    assert "1-unit" in cox_model(data, **DAYS, covariates="marker", per="marker=1").sentence
+
+
+def test_methods_name_columns_by_their_labels(heart):
+    labels = {
+        "prior_surgery": "Earlier surgery",
+        "age_at_transplant": "Age at the operation",
+        "transplanted": "Transplant",
+    }
+    study = {"columns": [{"name": name, "label": label} for name, label in labels.items()]}
+    model = {"switch": "transplanted", "after": "age_at_transplant", "strata": "prior_surgery"}
+    words = COX.methods(cox_model(**heart | {"study": study}, **model))
+    assert "stratified by earlier surgery" in words
+    assert "'Transplant' entered" in words
+    assert "terms for age at the operation" in words
+    curves = survival_curves(**heart | {"study": study}, group="hla_a2", adjust="prior_surgery")
+    assert "adjusted for earlier surgery" in KM.methods(curves)

@@ -115,10 +115,21 @@ def effect_test(model: Model, effect: str) -> tuple[float, int, float]:
 
 
 def factor_tests(model: Model) -> pd.DataFrame:
-    """The Wald test of each factor that has several terms."""
-    several = [name for name, terms in model.design.effects().items() if terms.sum() > 1]
-    rows = [(name, *effect_test(model, name)[:2]) for name in several]
-    return with_labels(model.design, chi2_table("factor", rows))
+    """The test of each factor that has several terms.
+
+    It is Wald's, or the likelihood ratio where a level with no events leaves none.
+    """
+    design, rows, tests = model.design, [], []
+    modified = {part.effect for term in design.terms for part in term.parts}
+    for name, terms in design.effects().items():
+        if terms.sum() > 1:
+            chi2, df, _ = effect_test(model, name)
+            by_ratio = np.isnan(chi2) and not (_is_robust(design) or name in modified)
+            if by_ratio:
+                chi2 = 2 * (model.fit.loglik - refit(design, ~terms).loglik)
+            rows.append((name, chi2, df))
+            tests.append("likelihood-ratio" if by_ratio else "wald")
+    return with_labels(design, chi2_table("factor", rows)).assign(test=tests)
 
 
 def terms_of(design: Design, columns: Sequence[str], setting: str) -> Bools:

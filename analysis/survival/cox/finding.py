@@ -1,9 +1,10 @@
 """The sentence under a model's hazard ratios. Each factor is judged by its own test."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from ... import journal
 from ...increments import increase, spoken_unit, usual_step
@@ -20,6 +21,8 @@ from .terms import Units
 
 _QUOTED = 3
 _FEWEST_CLUSTERS = 10
+# Where the usual step is this wide, a ratio for one unit is too near 1 to read.
+_WIDE_STEP = 100
 
 
 @dataclass(frozen=True)
@@ -33,12 +36,16 @@ class _Ratio:
 
 @dataclass(frozen=True)
 class _Effect:
-    """A factor's finite ratios. `blank` names what has none."""
+    """A factor's finite ratios. `blank` names what has none.
+
+    Unless it is `tested` as a whole, its p-value is that of its best ratio, corrected.
+    """
 
     words: str
     ratios: Sequence[_Ratio]
     p_value: float
     blank: Sequence[str]
+    tested: bool
 
     @property
     def whole(self) -> bool:
@@ -46,12 +53,13 @@ class _Effect:
 
     @property
     def is_product(self) -> bool:
-        return bool(self.ratios and self.ratios[0].row.term.parts)
+        return any(each.row.term.parts or each.row.term.shift for each in self.ratios)
 
 
-def finding(model: Model, units: Units, level: float) -> str:
+def finding(model: Model, factor_tests: pd.DataFrame, units: Units, level: float) -> str:
     design, alpha = model.design, 1 - level
-    sample, effects = design.sample, list(_effects(model, units, level))
+    tests = dict(zip(factor_tests["factor"], factor_tests["p_value"], strict=True))
+    sample, effects = design.sample, list(_effects(model, tests, units, level))
     if not any(effect.ratios for effect in effects):
         return "No hazard ratio can be estimated."
     if design.clusters is not None and (count := design.clusters.max() + 1) < _FEWEST_CLUSTERS:
@@ -106,16 +114,19 @@ def finding(model: Model, units: Units, level: float) -> str:
     return " ".join(parts)
 
 
-def _effects(model: Model, units: Units, level: float) -> Iterator[_Effect]:
+def _effects(
+    model: Model, tests: Mapping[str, float], units: Units, level: float
+) -> Iterator[_Effect]:
     design = model.design
-    rows = [_spanned(model, row) for row in ratio_rows(design, units)]
+    rows = [_spanned(model, row, units) for row in ratio_rows(design, units)]
     found = ratio_columns(model.fit, np.array([row.weights for row in rows]), level)
     ratios = [_Ratio(row, **{k: v[j] for k, v in found.items()}) for j, row in enumerate(rows)]
     for effect in design.effects():
         own = [ratio for ratio in ratios if ratio.row.term.effect == effect]
         known = sorted((r for r in own if np.isfinite(r.p_value)), key=lambda r: r.p_value)
         term, p = own[0].row.term, effect_test(model, effect)[2]
-        if np.isnan(p) and known:
+        p = tests.get(effect, p) if known else p
+        if not (tested := bool(np.isfinite(p))) and known:
             # With no test of the whole factor, its best ratio has to pass Bonferroni's bound.
             p = known[0].p_value * len(own)
         words = term.words(design.sample) + " after the switch" * term.after
@@ -124,30 +135,33 @@ def _effects(model: Model, units: Units, level: float) -> Iterator[_Effect]:
         blank = dict.fromkeys(
             group_words(words, each) if each and known else words for each in lost
         )
-        yield _Effect(words, known, p, list(blank))
+        yield _Effect(words, known, p, list(blank), tested)
 
 
-def _spanned(model: Model, row: Row) -> Row:
-    """A step wider than the patients' whole range is narrowed to one that they span."""
+def _spanned(model: Model, row: Row, units: Units) -> Row:
+    """A step wider than the patients' whole range is narrowed to one that they span.
+
+    If the user chose none, one that is tiny beside their spread is widened.
+    """
     if not row.term.is_number or row.sides:
         return row
     values = model.design.sample.frame[row.term.column].dropna().to_numpy()
-    if row.unit <= np.ptp(values):
-        return row
     step = usual_step(values)
+    if row.unit <= np.ptp(values) and (step < _WIDE_STEP or row.term.column in units):
+        return row
     return replace(row, weights=row.weights * step / row.unit, unit=step)
 
 
 def _details(model: Model, effect: _Effect, level: float, alone: bool) -> str:
     first, sample = effect.ratios[0], model.design.sample
     hazard = "a subdistribution hazard " * model.design.fine_gray
-    if _is_single(effect) or not effect.whole:
+    if _is_single(effect) or not effect.tested:
         figures = _figures(first, level) if alone else p_phrase(first.p_value)
         return f"{hazard}{_change(sample, first)}; {figures}"
     p = f"{p_phrase(effect.p_value)} for the whole {'curve' if first.row.term.knots else 'factor'}"
     if clear := [ratio for ratio in effect.ratios[:2] if ratio.p_value < 1 - level]:
         return f"{hazard}{', and '.join(_change(sample, ratio) for ratio in clear)}; {p}"
-    if first.row.term.knots:
+    if first.row.term.knots or not effect.whole:
         return p
     ranked = sorted(
         [(1.0, first.row.sides[1]), *((r.hazard_ratio, r.row.sides[0]) for r in effect.ratios)]
@@ -165,22 +179,20 @@ def _unclear(model: Model, effect: _Effect, level: float) -> str:
 
 
 def _is_single(effect: _Effect) -> bool:
-    return len(effect.ratios) == 1 and not effect.ratios[0].row.term.knots
+    return effect.whole and len(effect.ratios) == 1 and not effect.ratios[0].row.term.knots
 
 
 def _interaction(design: Design, effect: _Effect, alpha: float) -> str:
     term = effect.ratios[0].row.term
-    first, second = (part.words(design.sample) for part in term.parts)
     if design.lacking(term):
         return (
             f"The product {effect.words} has {p_phrase(effect.p_value)}, which without both its "
             "factors is no test of interaction."
         )
     verb = "differs" if effect.p_value < alpha else "does not clearly differ"
-    return (
-        f"The association with {first} {verb} by {second} "
-        f"(interaction, {p_phrase(effect.p_value)})."
-    )
+    first, *second = (part.words(design.sample) for part in term.parts or [term])
+    how = f"by {second[0]}" if second else "before and after the switch"
+    return f"The association with {first} {verb} {how} (interaction, {p_phrase(effect.p_value)})."
 
 
 def _change(sample: Sample, ratio: _Ratio) -> str:

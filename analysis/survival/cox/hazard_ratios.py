@@ -95,7 +95,7 @@ def run(table: Table, asked: CoxSettings) -> Result:
     return Result(
         settings=settings,
         tables={**tables, "left_out": design.sample.left_out},
-        sentence=lambda: finding(model, units, level),
+        sentence=lambda: finding(model, tables["factor_tests"], units, level),
         notes=tuple(notes),
         warnings=(*model.warnings, *_drift(model), *_oversized_units(model, units)),
         labels=labels,

@@ -51,8 +51,11 @@ class Model:
         if settings.cause:
             causes = list_of(settings.cause_value, "or")
             scope += f" where {sample.words(settings.cause)} is {causes}"
+        others = filter(None, (*settings.strata, settings.cluster, settings.cause))
         return {
             "scope": scope,
+            **{f"named:{column}": sample.words(column) for column in others},
+            "censoring": ", others censored" * bool(settings.competing or settings.cause),
             "time": sample.clock_label,
             "curve": sample.outcome.curve,
             "of_event": sample.outcome.of_event,

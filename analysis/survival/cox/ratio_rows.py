@@ -55,10 +55,11 @@ def ratio_rows(design: Design, units: Units) -> list[Row]:
             rows += list(_spline_rows(design, term)) if not term.bend else []
             continue
         weights = np.eye(1, len(design.terms), j)[0] * unit
-        held = held_at(design, _partners(design, term))
         weights = typical_switch(design) if term.is_switch else at_typical(design, weights)
-        sides = _sides(design, term, unit)
-        rows.append(Row(term, _compared(design, term, units), weights, held, sides, unit))
+        compared, sides = _compared(design, term, units), _sides(design, term, unit)
+        if term.shift:
+            compared, sides = f"{_part(design, term, units)} × after vs before", ()
+        rows.append(Row(term, compared, weights, _held(design, term), sides, unit))
     return rows
 
 
@@ -110,7 +111,14 @@ def held_at(design: Design, terms: Sequence[Term]) -> str:
 def spline_places(design: Design) -> dict[str, str]:
     """For each spline's column, where the factors that modify it are held."""
     lines = (term for term in design.terms if term.knots and not term.bend)
-    return {line.column: held_at(design, _partners(design, line)) for line in lines}
+    return {line.column: _held(design, line) for line in lines}
+
+
+def _held(design: Design, term: Term) -> str:
+    places = [held_at(design, _partners(design, term))]
+    if not (term.after or term.is_switch) and design.having(column=term.column, shift=True).any():
+        places.append("times before the switch")
+    return " and ".join(filter(None, places))
 
 
 def _partners(design: Design, term: Term) -> list[Term]:
@@ -125,7 +133,7 @@ def _spline_rows(design: Design, line: Term) -> Iterator[Row]:
     quartiles = np.quantile(design.sample.frame[line.column], [0.25, 0.75])
     values = [v for v in dict.fromkeys(quotable(q, extent) for q in quartiles) if v != middle]
     values = values or [quotable(line.knots[-1], extent)]
-    held = held_at(design, _partners(design, line))
+    held = _held(design, line)
     for value, weights in zip(values, spline_weights(design, line, np.array(values)), strict=True):
         sides = (format_number(value, 6), format_number(middle, 6))
         yield Row(line, " vs ".join(sides), weights, held, sides)

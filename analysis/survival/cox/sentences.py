@@ -5,6 +5,7 @@ import pandas as pd
 
 from ...result import Result
 from ...wording import format_number, list_of, p_phrase
+from ..sentences import named, time_text
 from .settings import CheckSettings, CoxSettings, RatioSettings
 
 _FINE_GRAY = "A model of the subdistribution hazard (Fine and Gray 1999)"
@@ -173,8 +174,8 @@ def bands(result: Result) -> str:
 def methods(result: Result) -> str:
     settings = result.settings
     assert isinstance(settings, RatioSettings)
-    within = f", stratified by {list_of(settings.strata)}" if settings.strata else ""
-    factors = f" with {list_of(settings.covariates, most=50)}" if settings.covariates else ""
+    within = f", stratified by {named(result, *settings.strata)}" if settings.strata else ""
+    factors = f" with {named(result, *settings.covariates)}" if settings.covariates else ""
     model, ties = "A proportional hazards model (Cox 1972)", settings.ties.title()
     if "cause_specific" in result.tables:
         model, ties = _FINE_GRAY, "Breslow"
@@ -187,9 +188,12 @@ def methods(result: Result) -> str:
     elif settings.competing and model != _FINE_GRAY:
         parts.append("Competing causes were censored.")
     if curved := [name for name in settings.spline if name in settings.covariates]:
-        parts.append(f"Restricted cubic splines (Harrell 2015) were used for {list_of(curved)}.")
+        parts.append(
+            f"Restricted cubic splines (Harrell 2015) were used for {named(result, *curved)}."
+        )
     if settings.cluster:
-        parts.append(f"Errors allowed for clusters of {settings.cluster} (Lin and Wei 1989).")
+        clusters = named(result, settings.cluster)
+        parts.append(f"Errors allowed for clusters of {clusters} (Lin and Wei 1989).")
     if "crude" in result.tables:
         parts.append("Crude ratios came from the same patients.")
     if settings.entry:
@@ -197,17 +201,19 @@ def methods(result: Result) -> str:
     if settings.cause:
         causes = list_of(settings.cause_value, "or")
         others = "competed" if model == _FINE_GRAY else "were censored"
-        parts.append(f"Events counted where {settings.cause} was {causes}; others {others}.")
+        column = named(result, settings.cause)
+        parts.append(f"Events counted where {column} was {causes}; others {others}.")
     if settings.switch:
-        after = f", with {list_of(settings.after)} applying only after it" if settings.after else ""
+        after = f", with terms for {named(result, *settings.after)} applying only after it"
         parts.append(
-            f"'{settings.switch}' entered as a time-dependent indicator{after} (Crowley and Hu "
-            "1977)."
+            f"'{result.labels['switch']}' entered as a time-dependent indicator"
+            f"{after * bool(settings.after)} (Crowley and Hu 1977)."
         )
     if settings.switch and isinstance(settings, CoxSettings):
+        unit = result.labels["unit"]
         parts.append(
             "It was also tested as by Mantel and Byar (1974) and plotted as by Simon and Makuch "
-            f"(1984), from time {format_number(settings.landmark or 0)}."
+            f"(1984), from {'time ' * (not unit)}{time_text(settings.landmark or 0, unit)}."
         )
     if "break_even" in result.tables:
         parts.append("Limits for break-even values are Fieller's (1954).")

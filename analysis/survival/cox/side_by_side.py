@@ -61,9 +61,10 @@ def _fitted(design: Design, terms: Bools) -> tuple[Design, CoxFit]:
 
 
 def _alone(design: Design) -> Iterator[Bools]:
-    """Each factor by itself. A product has no crude ratio."""
+    """Each factor by itself. A product has no crude ratio, nor has a change at the switch."""
     for terms in design.effects().values():
-        if not design.terms[int(terms.argmax())].parts:
+        term = design.terms[int(terms.argmax())]
+        if not (term.parts or term.shift):
             yield _with_switch(design, terms)
 
 
@@ -118,7 +119,7 @@ def _lines(design: Design, rows: Sequence[Row]) -> Iterator[tuple[Row, dict[str,
         applies = design.episodes.switched if term.after else np.ones(len(event), dtype=bool)
         sides = ("after", "before") if term.is_switch else row.sides
         if term.knots or not sides:
-            stepped = term.is_number and not term.knots
+            stepped = term.is_number and not (term.knots or term.shift)
             unit = spoken_unit(design.sample, term.column) if stepped else None
             yield line(row, per(row.unit, unit) if stepped else row.compared, applies, False)
             continue

@@ -37,6 +37,7 @@ class Term:
         typical: a number's median among those to whom it applies, or the lower of two codes.
         knots, bend: of a spline, whose term 0 is the measurement itself.
         parts: the two terms of which it is the product.
+        shift: its column applies throughout too, so it is the change in that effect at the switch.
     """
 
     name: str
@@ -49,6 +50,7 @@ class Term:
     knots: tuple[float, ...] = ()
     bend: int = 0
     parts: tuple["Term", ...] = ()
+    shift: bool = False
 
     @property
     def is_switch(self) -> bool:
@@ -124,14 +126,15 @@ def _of_column(
     sample: Sample, settings: ModelSettings, episodes: Episodes, column: str, after: bool = False
 ) -> Iterator[tuple[Term, Floats]]:
     frame = sample.frame
-    effect = f"{column} (after)" if after and column in settings.covariates else column
+    shift = after and column in settings.covariates
+    effect = f"{column} (after)" if shift else column
     effect = f"{effect} (column)" if effect == SWITCH else effect
     applies = episodes.switched if after else np.ones(len(episodes.row), dtype=bool)
     if frame[column].dtype != "category":
         numbers = frame[column].to_numpy()
         own = numbers[np.bincount(episodes.row[applies], minlength=len(numbers)) > 0]
         typical = float(own.min() if at_most_two_values(own) else np.median(own))
-        term = Term(effect, column, effect, after, typical=typical)
+        term = Term(effect, column, effect, after, typical=typical, shift=shift)
         yield term, np.where(applies, numbers[episodes.row], 0.0)
         return
     values = drop_unused(frame[column].iloc[episodes.row].where(applies))
@@ -143,7 +146,8 @@ def _of_column(
             "Take it out of the model, or check the filters.",
         )
     for level, indicator in levels.items():
-        yield Term(f"{effect}={level}", column, effect, after, level, reference), indicator
+        term = Term(f"{effect}={level}", column, effect, after, level, reference, shift=shift)
+        yield term, indicator
 
 
 def _spline(line: Term, values: Floats, of_rows: Floats) -> Iterator[tuple[Term, Floats]]:
