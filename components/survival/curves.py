@@ -371,7 +371,9 @@ def _ratio_words(chart: _Chart) -> Iterator[str]:
         for row in others
         if np.isfinite(row.hazard_ratio)
     ]
-    yield from [f"{kind} ({result.labels['level']} CI){versus * once}", *each] if each else []
+    # A group that the user renames is found in a line by the " vs " and the ": " around it.
+    heading = f"{kind} ({result.labels['level']} CI)" + f"{versus}: " * once
+    yield from [heading, *each] if each else []
 
 
 def _median_guides(chart: _Chart, panel: str, axes: str) -> Iterator[dict[str, Any]]:
