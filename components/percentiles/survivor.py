@@ -56,8 +56,7 @@ def draw_survivor(result: Result, look: Look) -> go.Figure:
                 )
     # With heavy censoring the curves would otherwise be squeezed against the top.
     floor = 0 if plain_failed.max() > 0.5 else 10 * math.floor(10 * max(0, survival.min() - 0.02))
-    free = sentence_case(result.labels["free"])
-    free = f"100% less the risk of {result.labels['event']}" if settings.competing else free
+    free = "100% less the risk" if settings.competing else sentence_case(result.labels["free"])
     title = f"{free}, at {result.labels['focus']}"
     layout = {
         "xaxis": x,

@@ -176,6 +176,12 @@ def test_the_survivor_panel_has_all_five_curves():
     assert weighted.y[weighted.x <= 365][-1] == pytest.approx(52.08179556)
 
 
+def test_with_a_competing_cause_the_survivor_panel_claims_no_survival(stanford):
+    frame = stanford.assign(dead=stanford["dead"] * (1 + stanford["patient"] % 2))
+    result = result_of(frame=frame, method="spline", focus=50, event_value="1", competing="2")
+    assert draw_survivor(result, Look()).layout.yaxis.title.text.startswith("100% less the risk")
+
+
 def test_a_users_words_are_not_markup(stanford):
     frame = stanford.rename(columns={"age": "<b>age"}).assign(
         patient=[f"<i>{n}" for n in range(184)], arm=["<u>a", "b"] * 92
