@@ -42,6 +42,8 @@ def reading_warnings(table: Table, read: ReadSettings) -> tuple[str, ...]:
         return ()
     own, lined = not table.details.get("example"), format in ("text", "markup", *WORKBOOKS)
     idle = dict(only(own, "to a file of your own", *ReadSettings.model_fields))
+    unread = not table.details.get("in_project")
+    idle |= only(unread, "to a file, and not to a project's dataset", *ReadSettings.model_fields)
     idle |= only(format == "text", "to a text file", "separator")
     idle |= only(format not in (*WORKBOOKS, "parquet"), "to a file of encoded text", "encoding")
     idle |= only(lined, "to a text file or a workbook", "header_line", "first_line", "last_line")

@@ -23,6 +23,13 @@
     centilia.saveSettings({ ...settings, [name]: { ...settings[name], [dataset]: kept } });
   };
 
+  /** Offers the way back to `before`, if the choices that replace it leave out any of its own. */
+  const offerWayBack = (dataset, before = {}, changed, words) => {
+    const lost = ([key, value]) => !["tab", "use_anyway"].includes(key) && !(key in changed && same(value, changed[key]));
+    if (!Object.entries(before.changed ?? {}).some(lost)) return;
+    undoOffer = centilia.offerUndo(words, () => (keep(dataset, before), open()));
+  };
+
   const remember = (together = []) => {
     const roles = Object.keys(page.changed).map((key) => [key, page.roles[key] ?? null]);
     const { changed, seen, clock } = page;
@@ -172,19 +179,26 @@
     }
   };
 
+  // A second table goes in a link if it is a bundled one, and not if it is a dataset's key.
+  const shareable = ([setting, value]) => page.shareable.includes(setting) && !/^[0-9a-f]{32}$/.test(value);
+
   const followLink = async () => {
     const link = page && linkInAddress();
     if (!link) return;
     document.body.dataset.opening = "true";
     history.replaceState(null, "", location.pathname);
-    const shareable = ([key]) => page.shareable.includes(key);
     const changed = Object.fromEntries(Object.entries(link.values ?? {}).filter(shareable));
     if (link.whom) changed.from_link = link.whom;
     const example = link.example && (await centilia.order("example", { name: link.example }));
     if (!page) return;
-    keep(example ? example.key : page.dataset, { changed, clock: link.unit && { unit: link.unit } });
+    if (!waiting) remember();
+    const [dataset, saved] = [example ? example.key : page.dataset, centilia.savedSettings()[name] ?? {}];
+    const before = saved[dataset] ?? saved[`example:${link.example}`];
+    changed.use_anyway = before?.changed?.use_anyway;
+    keep(dataset, { changed, clock: link.unit && { unit: link.unit } });
     page = null;
     if (example) centilia.useDataset(example.key);
+    offerWayBack(dataset, before, changed, "The link's settings have replaced yours on this page.");
     await open();
   };
 
@@ -233,12 +247,10 @@
       if (page && !waiting) remember();
       const { tab, use_anyway } = page?.changed ?? {};
       const dataset = page?.dataset ?? current ?? "";
-      const before = centilia.savedSettings()[name]?.[dataset] ?? {};
-      const restore = (kept) => (keep(dataset, kept), open());
-      restore({ changed: { tab, use_anyway } });
-      // A second press has nothing to reset, and must not take the way back with it.
-      if (Object.keys(before.changed ?? {}).every((key) => ["tab", "use_anyway"].includes(key))) return;
-      undoOffer = centilia.offerUndo("This page's settings are reset.", () => restore(before));
+      const before = centilia.savedSettings()[name]?.[dataset];
+      keep(dataset, { changed: { tab, use_anyway } });
+      open();
+      offerWayBack(dataset, before, {}, "This page's settings are reset.");
     },
     async editDataset() {
       const example = page.dataset.startsWith("example:");
@@ -248,7 +260,7 @@
     async copyLink() {
       // Only what the user chose: a default can be a value taken from the data.
       const chosen = ["covariate", "covariate_scale", ...Object.keys({ ...page.roles, ...page.changed })];
-      const values = Object.fromEntries(chosen.filter((key) => page.shareable.includes(key)).map((key) => [key, page.values[key]]));
+      const values = Object.fromEntries(chosen.map((key) => [key, page.values[key]]).filter(shareable));
       const { example, clock } = page;
       const reply = await centilia.order("link", centilia.pageState());
       if (!reply) return;

@@ -72,6 +72,7 @@
     const { id, view, title, dataset, values } = card;
     const heading = element("input", { value: title, "aria-label": "The card's title" });
     const head = root.appendChild(element("header", {}, element("h2", { class: "field" }, heading)));
+    if (card.outdated) root.append(element("p", { class: "warning", role: "status" }, card.outdated));
     const source = () => ({ owner: id, dataset, values });
     const panel = new centilia.Panel(root, { view, title, source, auto: true });
     panel.id = id;

@@ -1,5 +1,6 @@
 """`centilia COMMAND FILE`: one analysis of one file."""
 
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -53,13 +54,15 @@ def analyse(analysis: Analysis[Any], words: Sequence[str]) -> None:
     linked = {name: open_table(file, ReadSettings()) for name, file in settings.links().items()}
     with running_with(on_threads()):
         result = analysis.run(replace(table, linked=linked), settings)
-    idle += idle_warnings(analysis, table, settings, given, result)
+    idle += (*idle_warnings(analysis, table, settings, given, result), *parser.overruled.values())
     result = replace(result, notes=(*notes, *result.notes), warnings=(*idle, *result.warnings))
 
     if given["out"]:
         write_tables(result, given["out"])
         _write_figures(analysis, result, table.name, source, given["out"])
         print(f"Wrote the tables and figures to {given['out']}")
+        for warning in result.warnings:
+            print(f"Warning: {warning}", file=sys.stderr)
     else:
         print(json_text(as_json(result)) if given["json"] else as_text(result))
 
@@ -99,7 +102,8 @@ def _in_project(path: Path, name: str) -> Table:
             f"{path.name} holds {count_of(len(keys), 'dataset')} called '{name}'.",
             f"Name exactly one of {list_of([repr(dataset.name) for dataset in datasets], 'or')}.",
         )
-    return project.tables[keys[0]]
+    table = project.tables[keys[0]]
+    return replace(table, details={**table.details, "in_project": True})
 
 
 def _write_figures(

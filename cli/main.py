@@ -60,7 +60,9 @@ def _run(words: list[str]) -> None:
     elif words[0] == "manuscript":
         from .manuscript import manuscript
 
-        manuscript(Parser("centilia manuscript", _OWN["manuscript"]), words[1:])
+        manuscript(parser := Parser("centilia manuscript", _OWN["manuscript"]), words[1:])
+        for warning in parser.overruled.values():
+            print(f"Warning: {warning}", file=sys.stderr)
     elif words[0] in _OWN:
         _run_server(words[0], words[1:])
     else:

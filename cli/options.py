@@ -13,10 +13,15 @@ from ..components.command import option_name, value_text
 
 
 class Parser(argparse.ArgumentParser):
-    """Reports a mistake as one message, and lets a value start with a minus sign."""
+    """Reports a mistake as one message, and lets a value start with a minus sign.
+
+    Attributes:
+        overruled: a warning for each list that was given twice.
+    """
 
     def __init__(self, prog: str, description: str) -> None:
         super().__init__(prog=prog, description=description, allow_abbrev=False)
+        self.overruled: dict[str, str] = {}
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message[0].upper()}{message[1:]}.", f"See '{self.prog} --help'.")
@@ -30,6 +35,18 @@ class Parser(argparse.ArgumentParser):
             else:
                 joined.append(word)
         return vars(self.parse_args(joined))
+
+
+class _LastList(argparse.Action):
+    """Since --where adds up, a user may expect that of any list."""
+
+    def __call__(self, parser: Any, given: Any, value: Any, option: str | None = None) -> None:
+        if getattr(given, self.dest, value) != value:
+            parser.overruled[self.dest] = (
+                f"The option '{self.dest}' is given more than once, and only the last counts. "
+                "To use several values, give them together, with commas."
+            )
+        setattr(given, self.dest, value)
 
 
 def add_options(parser: Parser, title: str, kind: type[Settings]) -> None:
@@ -50,9 +67,11 @@ def add_options(parser: Parser, title: str, kind: type[Settings]) -> None:
             group.add_argument(option_name(name), action=argparse.BooleanOptionalAction, **common)
             continue
         allowed = [str(v) for part in parts if get_origin(part) is Literal for v in get_args(part)]
+        is_list = tuple in map(get_origin, parts) and not _nested(parts)
+        action: Any = _LastList if is_list else "store"
         group.add_argument(
             option_name(name),
-            action="append" if Mark.REPEATED in field.metadata else "store",
+            action="append" if Mark.REPEATED in field.metadata else action,
             type=_json_or_text if _nested(parts) else str,
             metavar="|".join(allowed) or name.upper(),
             **common,

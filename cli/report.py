@@ -20,6 +20,7 @@ from ..components.report.html import report_html
 from ..components.report.pictures import Medium
 from ..pages.documents import Document, document_of
 from ..pages.findings import finding_of
+from ..pages.state import SHEETS
 from ..service.config import Config
 from ..service.project import Project, add_project, read_project
 from ..service.report import Report
@@ -64,6 +65,8 @@ def report(parser: Parser, words: Sequence[str]) -> None:
     newer = _newer_tables(project, given["data"])
     _refuse_new_event_values(project, newer)
     project = replace(project, tables={**project.tables, **newer})
+    for card in project.manifest.report.cards if newer else ():
+        card.values.pop(SHEETS, None)  # a newer export's sheets may have other names
     _set_closing_date(project.manifest.report, given["closing_date"], newer)
     patients = not given["no_patients"]
     audience = Audience(patients=patients, ids=patients and given["ids"])

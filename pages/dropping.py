@@ -11,6 +11,7 @@ from ..analysis.intake.selection import derive, split_condition
 from ..analysis.intake.settings import TableSettings
 from ..analysis.intake.study_edits import study_of, with_study
 from ..analysis.table import Table
+from ..components.paper.views import BASELINE, FLOW
 from ..components.view import find_view
 from ..service.report import Card, editing_report
 from ..service.store import Workspace
@@ -19,6 +20,9 @@ from .state import DROPPED
 
 # They hold a column's values, and never its name.
 _CODES = ("event_value", "competing")
+
+# The columns that a card no longer has, each with the dropped ones that it is or was made from.
+Gone = Mapping[str, set[str]]
 
 
 @dataclass(frozen=True)
@@ -48,10 +52,10 @@ def clear_cards(workspace: Workspace, drop: Drop) -> list[str]:
         for card in report.cards:
             if card.dataset != drop.key or DROPPED in card.values:
                 continue
-            if used := _used(card.view, card.values, drop):
-                card.values = {DROPPED: used}
-            else:
-                card.values = _without(card.values, drop)
+            gone = _gone(card.values, drop)
+            values = _without_rows(card.view, card.values, drop, gone)
+            used = _used(card.view, values, drop, gone)
+            card.values = {DROPPED: used} if used else _without(values, drop, gone)
             _clear_draft(card, drop)
             lost += [card.title] * bool(used)
     return lost
@@ -69,7 +73,31 @@ def _clear_draft(card: Card, drop: Drop) -> None:
         card.draft.about, card.draft.title = card.id, title
 
 
-def _used(view: str, values: Mapping[str, Any], drop: Drop) -> list[str]:
+def _gone(values: Mapping[str, Any], drop: Drop) -> Gone:
+    """A card may have its own recipe for a new column, under the name of one that was fixed."""
+    gone = {name: {name} for name in drop.names}
+    for text in as_list(values.get("derive")):
+        recipe = Recipe.parse(text, drop.table)
+        sources = set(recipe.sources) - set(drop.names if text in drop.fixed else ())
+        if causes := {cause for source in sources for cause in gone.get(source, ())}:
+            gone[recipe.name] = causes
+    return gone
+
+
+def _without_rows(view: str, values: dict[str, Any], drop: Drop, gone: Gone) -> dict[str, Any]:
+    """A baseline table's rows stand alone. Its flow chart counts the patients who have them all."""
+    if view not in (BASELINE.name, FLOW.name):
+        return values
+    frame = drop.table.frame
+    spare = [n for n in gone if view == BASELINE.name or (n in frame and frame[n].notna().all())]
+    lists = {
+        setting: [name for name in as_list(values.get(setting)) if name not in spare]
+        for setting in ("columns", "categorical")
+    }
+    return values | lists if set(lists["columns"]) - {values.get("group")} else values
+
+
+def _used(view: str, values: Mapping[str, Any], drop: Drop, gone: Gone) -> list[str]:
     shown = find_view(view)
     fields = {**shown.analysis.settings.model_fields, **shown.look.model_fields}
     texts = {f.alias or name for name, f in fields.items() if _takes_text(f.annotation)}
@@ -79,27 +107,24 @@ def _used(view: str, values: Mapping[str, Any], drop: Drop) -> list[str]:
     by_id = any(values.get(name) for name in private_settings() - {"where"})
     if by_id or not drop.patient:
         said.append(values.get("id"))
-    return [name for name in drop.names if name in said]
+    causes = {cause for name in gone if name in said for cause in gone[name]}
+    return [name for name in drop.names if name in causes]
 
 
-def _without(values: Mapping[str, Any], drop: Drop) -> dict[str, Any]:
+def _without(values: Mapping[str, Any], drop: Drop, gone: Gone) -> dict[str, Any]:
     """Descriptions, orders and recipes come with every card, whether it uses them or not."""
     kept = dict(values)
     for setting in kept.keys() & {"levels", "reference_level"}:
         rules = as_list(values[setting])
-        kept[setting] = [r for r in rules if _column_in(r, setting, values, drop) not in drop.names]
+        kept[setting] = [r for r in rules if _column_in(r, setting, values, drop) not in gone]
     if "derive" in kept:
         recipes = [each for each in as_list(values["derive"]) if each not in drop.fixed]
-        kept["derive"] = [
-            each
-            for each in recipes
-            if not set(Recipe.parse(each, drop.table).sources) & set(drop.names)
-        ]
+        kept["derive"] = [r for r in recipes if Recipe.parse(r, drop.table).name not in gone]
     if values.get("id") in drop.names:
         kept["id"] = drop.patient
     if values.get("study"):
         study = study_of(values)
-        columns = [each for each in study.columns if each.name not in drop.names]
+        columns = [each for each in study.columns if each.name not in gone]
         endpoints = [
             each
             for each in study.endpoints

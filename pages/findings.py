@@ -1,10 +1,11 @@
 """From a stored card to its finding, for the Report page and for `centilia report`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import PurePath
 from typing import Any
 
 from ..analysis.errors import InputError
+from ..analysis.intake.columns import quoted
 from ..analysis.intake.outcome import identifying_filters
 from ..analysis.intake.read_settings import ReadSettings
 from ..analysis.intake.selection import derive
@@ -15,9 +16,9 @@ from ..components.report.card import Finding, Source
 from ..components.view import View, find_view
 from ..service.project import SUFFIX
 from ..service.report import Card
-from ..service.store import EXAMPLE, Dataset, Workspace
-from ..service.work import Work, compute
-from .state import work_of
+from ..service.store import EARLIER, EXAMPLE, Dataset, Workspace
+from ..service.work import Work, compute, sheets_read
+from .state import SHEETS, work_of
 
 # What a command calls the project that holds a dataset with no file of its own.
 PROJECT = f"project{SUFFIX}"
@@ -32,7 +33,17 @@ def new_card(workspace: Workspace, view: View, key: str, values: Mapping[str, An
     # Defaults are stored too, so that a later release's defaults cannot change the numbers.
     kept = {**settings.to_json(), **look.to_json(), **links}
     dataset = workspace.own_key(key) if view.analysis.needs_table else None
+    if sheets := sheets_read(workspace, Work(view.analysis.name, dataset, settings.to_json())):
+        kept[SHEETS] = sheets
     return Card(view=view.name, dataset=dataset, values=kept, title=view.title)
+
+
+def outdated(card: Card, datasets: Iterable[Dataset]) -> str | None:
+    """A card stays with its version of a file when that is given again."""
+    if old := [d.name for d in datasets if card.needs(d.key) and d.name.endswith(EARLIER)]:
+        words = f"This card uses {quoted(old)}, and not the version that you gave later."
+        return f"{words} For the new numbers, add it again from its page."
+    return None
 
 
 def finding_of(workspace: Workspace, card: Card, run_long: Run = compute) -> Finding:
@@ -68,12 +79,15 @@ def _source(workspace: Workspace, card: Card, result: Result) -> Source:
 
 
 def _file_words(workspace: Workspace, dataset: Dataset) -> list[str]:
-    details = workspace.table(dataset.key).details
+    table = workspace.table(dataset.key)
     # Dropping columns can leave others that the file lacks.
-    if details.get("fixed") or details.get("numbered"):
+    if table.details.get("fixed") or table.details.get("numbered"):
         return [_in_project(dataset)]
     if dataset.example:
-        return [EXAMPLE + dataset.example]
+        # An example takes no reading options, such as a code for a missing value.
+        bundled = workspace.table(EXAMPLE + dataset.example).frame
+        unchanged = bundled.filter(table.frame.columns).equals(table.frame)
+        return [EXAMPLE + dataset.example if unchanged else _in_project(dataset)]
     if not PurePath(dataset.name).suffix[1:].isalnum():
         return [_in_project(dataset)]
     read = changed_values(ReadSettings.parse(dataset.read))

@@ -14,14 +14,17 @@ from ..analysis.intake.sample import has_follow_up
 from ..analysis.intake.settings import FollowUpSettings
 from ..analysis.intake.study_edits import current_endpoint, study_of
 from ..analysis.intake.units import DAYS
-from ..analysis.settings import Mark
 from ..analysis.wording import count_of
 from ..components.page import Builder, Context, Page, Tab
 from ..components.view import views
 from ..service.store import Dataset
+from .links import private_settings
 from .opening import Opening
 from .state import STATE
 from .times import clock_of
+
+# No analysis takes these, but defaults depend on them.
+_PAGE_VALUES = ("tab", "layout")
 
 
 def layout(page: Page) -> Component:
@@ -73,12 +76,10 @@ def contents(page: Page, opening: Opening) -> dict[str, Any]:
 
 @cache
 def shareable() -> tuple[str, ...]:
-    """The settings that a link may hold: those that no view marks as private or as a file."""
+    """The settings that a link may hold: those that no view marks as private."""
     kinds = [kind for view in views() for kind in (view.analysis.settings, view.look)]
-    marks = (Mark.PRIVATE, Mark.LINKED_TABLE)
-    barred = {name for kind in kinds for mark in marks for name in kind.marked(mark)}
-    barred |= {"study", "endpoint", "figure_edits"}
-    return ("tab", *sorted({name for kind in kinds for name in kind.names()} - barred))
+    barred = private_settings() | {"study", "endpoint", "figure_edits"}
+    return (*_PAGE_VALUES, *sorted({name for kind in kinds for name in kind.names()} - barred))
 
 
 def _roles_of(page: Page) -> frozenset[str]:

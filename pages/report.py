@@ -21,7 +21,7 @@ from ..service.web import current_workspace
 from . import manuscript
 from .api import job_result
 from .documents import Document, document_of
-from .findings import finding_of, new_card
+from .findings import finding_of, new_card, outdated
 from .routes import Handler, add_route, attachment
 
 Sent = Mapping[str, Any]
@@ -53,8 +53,12 @@ def register(app: Dash) -> None:
 
 
 def listing(sent: Sent) -> dict[str, Any]:
-    report = read_report(current_workspace())
-    cards = [{**card.model_dump(), "help": find_view(card.view).help} for card in report.cards]
+    report, datasets = read_report(current_workspace()), current_workspace().datasets()
+    cards = [
+        card.model_dump()
+        | {"help": find_view(card.view).help, "outdated": outdated(card, datasets)}
+        for card in report.cards
+    ]
     return {"title": report.title, "cards": cards}
 
 

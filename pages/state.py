@@ -25,6 +25,8 @@ ORDERS = "orders"
 
 # All that is left of a card's values once columns that it rested on are dropped: their names.
 DROPPED = "dropped_columns"
+# Among a card's values, `Work.sheets`.
+SHEETS = "file_sheets"
 
 State = Mapping[str, Any]
 
@@ -40,7 +42,8 @@ def work_of(state: State, analysis: Analysis[Any]) -> Work:
         problem = f"This card rested on {quoted(gone)}, which you have dropped from the data."
         raise InputError(problem, "Remove the card, and add a new one from its page.")
     settings = analysis.settings.pick(state["values"]).to_json()
-    return Work(analysis.name, state["dataset"] if analysis.needs_table else None, settings)
+    dataset = state["dataset"] if analysis.needs_table else None
+    return Work(analysis.name, dataset, settings, state["values"].get(SHEETS, {}))
 
 
 def result_of(state: State, analysis: Analysis[Any]) -> Result:

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import version
 from typing import Any
@@ -21,16 +21,22 @@ _VERSION = version("centilia")
 
 @dataclass(frozen=True)
 class Work:
-    """An analysis by name, the key of its dataset, and its settings as plain JSON."""
+    """An analysis by name, the key of its dataset, and its settings as plain JSON.
+
+    Attributes:
+        sheets: what `sheets_read` gave when a card was made. Another sheet has other patients.
+    """
 
     analysis: str
     dataset: str | None
     settings: Mapping[str, Any]
+    sheets: Mapping[str, str] = field(default_factory=dict)
 
 
 def compute(workspace: Workspace, work: Work) -> Result:
     """Run the analysis, unless this process has just done so or is doing so now."""
     analysis, settings = _parse(work)
+    _check_sheets(workspace, work)
     cached = _table_for(workspace, datasets_of(work))
     key = (analysis.name, settings.model_dump_json())
     return cached.result(key, lambda: analysis.run(cached.table, settings))
@@ -39,6 +45,7 @@ def compute(workspace: Workspace, work: Work) -> Result:
 def work_id(workspace: Workspace, work: Work) -> str:
     """The same for work that must give the same result, however its settings are spelt."""
     analysis, settings = _parse(work)
+    _check_sheets(workspace, work)
     digests = {role: workspace.dataset(key).digest for role, key in datasets_of(work).items()}
     described = json.dumps([_VERSION, analysis.name, digests, settings.to_json()], sort_keys=True)
     return hashlib.sha256(described.encode()).hexdigest()[:32]
@@ -53,6 +60,17 @@ def datasets_of(work: Work) -> dict[str, str]:
     return own | settings.links()
 
 
+def sheets_read(workspace: Workspace, work: Work) -> dict[str, str]:
+    """Where a file holds several tables, the one that is read. By setting, as in `datasets_of`."""
+    found = {}
+    for role, key in datasets_of(work).items():
+        details = workspace.table(key).details
+        among = [part for part in ("member", "sheet") if len(details.get(f"{part}s", ())) > 1]
+        if among:
+            found[role] = ": ".join(details["read"].get(part, "") for part in among)
+    return found
+
+
 @cache
 def analysis_named(name: str) -> Analysis[Any]:
     return find_analysis(name)
@@ -61,6 +79,17 @@ def analysis_named(name: str) -> Analysis[Any]:
 def _parse(work: Work) -> tuple[Analysis[Any], Settings]:
     analysis = analysis_named(work.analysis)
     return analysis, analysis.settings.parse(work.settings)
+
+
+def _check_sheets(workspace: Workspace, work: Work) -> None:
+    now = sheets_read(workspace, work) if work.sheets else {}
+    for role, sheet in work.sheets.items():
+        if role in now and now[role] != sheet:
+            raise InputError(
+                f"This card was made on '{sheet}', but the file is now read at '{now[role]}'.",
+                f"Choose '{sheet}' again on the Data page. To report on both, also give the file "
+                "under another name.",
+            )
 
 
 def _table_for(workspace: Workspace, keys: Mapping[str, str]) -> Cached:

@@ -132,12 +132,33 @@ def test_a_link_without_a_unit_opens_for_a_reader_who_has_one(user, new_user, wa
     assert reader.sentence() == user.sentence()
 
 
+def test_a_link_carries_a_bundled_reference_and_no_key(user, new_user):
+    usual = user.open("/growth").sentence()
+    link = link_of(user.set(reference="who"))
+    assert user.sentence() != usual
+    assert not follow(reader := new_user(), link)
+    assert reader.sentence() == user.sentence()
+
+    key = user.page.evaluate("centilia.ask('example', {name: 'lung'})")["key"]
+    link = link_of(user.set(reference=key))
+    assert key not in link
+    assert "does not give the result" in follow(reader, link)
+
+
 def test_a_reset_can_be_undone(user):
     sentence = user.open("/percentiles", example="stanford_1980", h1=3).sentence()
     user.click("Reset this page's settings").click("Reset this page's settings")
     assert user.values()["h1"] != 3
     assert (user.click("Undo").values()["h1"], user.sentence()) == (3, sentence)
     user.click("Reset this page's settings").set(h1=5)
+    expect(user.page.get_by_role("button", name="Undo")).to_have_count(0)
+
+
+def test_following_a_link_can_be_undone(user):
+    sentence = user.open("/percentiles").set(h1=3, percentiles=[25]).sentence()
+    assert user.open("/percentiles", example="stanford_1980", h1=9).values()["h1"] == 9
+    assert (user.click("Undo").values()["h1"], user.sentence()) == (3, sentence)
+    user.open("/percentiles", h1=3, percentiles=[25], span=0.5)
     expect(user.page.get_by_role("button", name="Undo")).to_have_count(0)
 
 

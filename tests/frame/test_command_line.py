@@ -48,6 +48,16 @@ def test_a_mistake_is_one_message(refusal, words, said):
     assert message.count("\n") == 1
 
 
+def test_a_list_that_is_given_twice_is_warned_of(command, capsys, tmp_path):
+    twice = [*KM, "--at", "100", "--at", "200"]
+    found = command(*twice)
+    assert found["settings"]["at"] == [200]
+    assert ["'at' is given more than once" in each for each in found["warnings"]] == [True]
+    assert not command(*KM, "--time", "days", "--where", "age>20", "--where", "age<60")["warnings"]
+    main([*twice, "--out", str(tmp_path)])
+    assert "only the last counts" in capsys.readouterr().err
+
+
 def test_text_json_and_files_agree(command, capsys, tmp_path):
     # R: survfit(Surv(time, status) ~ 1, stanford2) gives a median of 631.
     assert command(*KM)["tables"]["summary"][0]["median"] == 631

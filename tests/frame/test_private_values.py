@@ -54,6 +54,41 @@ def test_a_card_outlives_its_ids_and_the_source_of_a_new_column(client, key):
     assert "rested on 'patient_id'" in client.refused("view", **lost)
 
 
+def test_a_card_does_not_take_over_another_recipe_of_the_same_name(client, key):
+    form = {"function": "cut", "column": "age", "cuts": "50"}
+    client.ask("data", key=key, edit="derive", form=form)
+    sent = next(client.panels("survival", key, group="age group"))
+    client.ask("report/add", **sent)
+    client.ask("report/add", **next(client.panels("survival", key, group="clinic")))
+    rule = {"setting": "derive", "rule": sent["values"]["derive"][0]}
+    client.ask("data", key=key, edit="remove-rule", form=rule)
+    client.ask("data", key=key, edit="derive", form={**form, "cuts": "60"})
+    client.ask("data", key=key, edit="drop", form={"column": "age"})
+    lost, kept = client.ask("report/list")["cards"]
+    assert "rested on 'age'" in client.refused("view", **lost)
+    assert "Oak" in client.ask("view", **kept)["drawing"]["sentence"]
+
+
+def test_a_baseline_table_loses_only_the_row_of_a_dropped_column(client, key):
+    def add(view, **values):
+        sent = next(each for each in client.panels("survival", key) if each["view"] == view)
+        client.ask("report/add", **{**sent, "values": {**sent["values"], **values}})
+
+    add("baseline-table", group=None, columns=["age", "clinic"], categorical=["clinic"])
+    add("patient-flow", group=None, columns=["age", "clinic"])
+    add("baseline-table", group="clinic", columns=["age"])
+    add("baseline-table", group=None, columns=["clinic"])
+    before = client.ask("view", **client.ask("report/list")["cards"][1])["drawing"]["figure"]
+    client.ask("data", key=key, edit="drop", form={"column": "clinic"})
+    table, flow, *lost = client.ask("report/list")["cards"]
+    rows = client.ask("view", **table)["drawing"]["tables"]
+    # The mean of 45 + n % 21 over 60 patients is 54.55.
+    assert "54.6" in rows
+    assert "clinic" not in rows
+    assert client.ask("view", **flow)["drawing"]["figure"] == before
+    assert all("rested on 'clinic'" in client.refused("view", **card) for card in lost)
+
+
 def test_a_manuscript_forgets_the_groups_of_a_dropped_column(client, key):
     choices = {"group": "clinic", "control": "Oak", "factors": ["age"]}
     client.ask("manuscript/write", dataset=key, choices=choices)

@@ -175,6 +175,52 @@ def test_a_card_s_command_works_after_its_ids_are_dropped(
     assert command(*shlex.split(card["command"])[1:])["tables"] == card["tables"]
 
 
+def upload(client, name, content):
+    return client.http.post("/api/upload", data=content, headers={"X-File-Name": name}).json["key"]
+
+
+def test_a_card_is_not_drawn_from_another_sheet(client, command, tmp_path):
+    frame = find_example("stanford_1980").load()
+    book, newer = tmp_path / "ward.xlsx", tmp_path / "march.xlsx"
+    for file, names in ((book, ("North", "South")), (newer, ("March", "Rest"))):
+        with pd.ExcelWriter(file) as writer:
+            frame[:120].to_excel(writer, sheet_name=names[0], index=False)
+            frame[120:].to_excel(writer, sheet_name=names[1], index=False)
+    key = upload(client, book.name, book.read_bytes())
+    client.ask("report/add", **next(client.panels("survival", key)))
+    (project := tmp_path / "saved.centilia").write_bytes(client.ask("project/save"))
+    (card,) = client.ask("report/list")["cards"]
+    client.ask("data", key=key, edit="read", form={"sheet": "South"})
+    assert "made on 'North'" in client.refused("view", **card)
+    assert "made on 'North'" in client.refused("report/html")
+    client.ask("data", key=key, edit="read", form={"sheet": "North"})
+    assert "120 patients" in client.ask("view", **card)["drawing"]["scope"]
+    assert "120 patients" in command("report", project, "--data", newer)["cards"][0]["scope"]
+
+
+def test_a_card_says_that_its_file_was_given_again(client):
+    frame = find_example("stanford_1980").load()
+    for rows in (frame[:120], frame):
+        key = upload(client, "ward.csv", rows.to_csv(index=False))
+        client.ask("report/add", **next(client.panels("survival", key)))
+    old, new = client.ask("report/list")["cards"]
+    assert "'ward.csv (earlier)'" in old["outdated"]
+    assert new["outdated"] is None
+
+
+def test_a_card_s_command_keeps_an_example_s_missing_code(client, command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    key = client.ask("example", name="lung")["key"]
+    client.ask("data", key=key, edit="read", form={"missing_codes": "age=60"})
+    client.ask("report/add", **next(client.panels("survival", key, group="age")))
+    (tmp_path / "project.centilia").write_bytes(client.ask("project/save"))
+    words = client.ask("report/about", id=client.ask("report/list")["cards"][0]["id"])["command"]
+    # R: sum(lung$age != 60)
+    assert "217 patients" in command(*shlex.split(words)[1:])["scope"]
+    warnings = command(*shlex.split(words)[1:], "--missing-codes", "age=61")["warnings"]
+    assert "'missing_codes' has no effect" in warnings[0]
+
+
 @pytest.mark.parametrize("stored", [False, True])
 def test_a_control_character_in_a_label_does_not_stop_the_slides(web, client, stored):
     """The reader takes it out, but a dataset that is stored already may hold one."""
