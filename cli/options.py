@@ -67,7 +67,7 @@ def add_options(parser: Parser, title: str, kind: type[Settings]) -> None:
             group.add_argument(option_name(name), action=argparse.BooleanOptionalAction, **common)
             continue
         allowed = [str(v) for part in parts if get_origin(part) is Literal for v in get_args(part)]
-        is_list = tuple in map(get_origin, parts) and not _nested(parts)
+        is_list = any(get_origin(part) is tuple for part in parts) and not _nested(parts)
         action: Any = _LastList if is_list else "store"
         group.add_argument(
             option_name(name),

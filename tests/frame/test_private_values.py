@@ -39,6 +39,13 @@ def test_a_link_leaves_out_a_filter_on_a_patient_and_says_so(client, key):
     assert later["values"]["where"] == ["clinic=Oak"]
 
 
+@pytest.mark.parametrize(("page", "setting"), [("simulation", "patients"), ("grafts", "layout")])
+def test_a_link_may_hold_what_is_not_private(client, page, setting):
+    shareable = client.ask("page", page=page)["shareable"]
+    assert setting in shareable
+    assert not {"child", "overrule", "where"} & set(shareable)
+
+
 def test_a_card_outlives_its_ids_and_the_source_of_a_new_column(client, key):
     form = {"function": "cut", "column": "age", "cuts": "55", "name": "older"}
     client.ask("data", key=key, edit="derive", form=form)
