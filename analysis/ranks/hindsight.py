@@ -21,6 +21,8 @@ _LATER = (
 # With fewer patients, a real predictor can match the outcome by chance.
 _TELLING = 10
 _MOST_DATES = 20
+# Where this many are expected, chance gives none less than one time in a hundred.
+_OUTLASTING = 5
 
 
 def known_later(sample: Sample, names: Iterable[str]) -> list[str]:
@@ -71,10 +73,22 @@ def _follows(column: Clues, sample: Sample) -> bool:
     if column.kind == "date":
         dates = sample.table.frame.select_dtypes(["datetime", "datetimetz"]).iloc[:, :_MOST_DATES]
         starts = (dates[name].loc[sample.lines].reset_index(drop=True) for name in dates)
-        return any(_in_step((cells - start).dt.days, time) for start in starts)
+        waits = ((cells - start).dt.days for start in starts)
+        return any(_in_step(wait, time) or _within(wait, time) for wait in waits)
     if cells.dtype.kind != "f" or column.distinct <= _TELLING:
         return False
-    return bool(np.isclose(cells, time).mean() > 0.3) or (is_time(column) and _in_step(cells, time))
+    timed = is_time(column)
+    repeats = bool(np.isclose(cells, time).mean() > 0.3) or (timed and _in_step(cells, time))
+    return repeats or ((timed or bool(column.unit)) and _within(cells, time))
+
+
+def _within(values: pd.Series, time: pd.Series) -> bool:
+    """A wait that always ends during follow-up, where by chance several would outlast it."""
+    waits, ends = values.dropna(), time[values.notna()]
+    if not waits.between(0, ends).all():
+        return False
+    outlasting = np.searchsorted(np.sort(ends), waits).sum() / max(1, len(waits))
+    return bool(outlasting >= _OUTLASTING)
 
 
 def _in_step(values: pd.Series, time: pd.Series) -> bool:

@@ -187,6 +187,16 @@ class TestHindsight:
             warnings = run(analysis, cells, **{setting: name}).warnings
             assert any("the outcome in another form" in each for each in warnings) == warned
 
+    @pytest.mark.parametrize("name", ["wait_days", "transplanted"])
+    def test_a_wait_is_hindsight_only_if_it_is_part_of_the_follow_up(self, name):
+        def warned(example, covariate):
+            warnings = on_example(SLOPE, example, covariate=covariate).warnings
+            return any("known only after follow-up starts" in each for each in warnings)
+
+        # One is followed from acceptance, and the other from the transplant.
+        assert warned("stanford_1974", name)
+        assert not warned("stanford_1973", "wait_days")
+
 
 @pytest.mark.parametrize(
     ("analysis", "cells", "options", "idle"),
