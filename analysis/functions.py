@@ -16,7 +16,7 @@ from .catalogue import Analysis
 from .errors import InputError
 from .examples.catalogue import find_example
 from .idle import idle_warnings
-from .intake.frames import table_of, with_days, with_doubts, with_measurement
+from .intake.frames import table_of, with_days, with_measurement
 from .intake.names import label_of
 from .intake.read_settings import ReadSettings
 from .intake.reader import read_table
@@ -52,7 +52,7 @@ def run_either(
 def open_file(path: str | os.PathLike[str], settings: ReadSettings) -> Table:
     if isinstance(path, str) and path.startswith("example:"):
         return find_example(path.removeprefix("example:")).table()
-    return with_doubts(read_table(os.fspath(path), settings))
+    return read_table(os.fspath(path), settings)
 
 
 def parse(kind: type[Settings], given: Mapping[str, Any]) -> Any:

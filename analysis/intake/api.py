@@ -12,6 +12,7 @@ from ..result import Result
 from ..signatures import takes
 from .check import check
 from .commands import CHECK
+from .frames import as_frame
 from .read_settings import ReadSettings
 from .settings import FollowUpSettings
 
@@ -37,8 +38,9 @@ def read_data(path: str | Path, **settings: Unpack[keywords.Read]) -> pd.DataFra
     table = open_file(path, parse(ReadSettings, {**_AS_SAVED, **settings}))
     idle = reading_warnings(table, parse(ReadSettings, settings))
     checked = check(table, FollowUpSettings())
-    table.frame.attrs["notes"] = [*checked.notes, *checked.warnings, *idle]
-    return table.frame
+    frame = as_frame(table)
+    frame.attrs["notes"] = [*checked.notes, *checked.warnings, *idle]
+    return frame
 
 
 @takes(CHECK.settings)

@@ -1,6 +1,7 @@
 """A caller's data frame as a table, in which each of pandas' types keeps its meaning."""
 
-from collections.abc import Iterable, Iterator
+import json
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import timezone
 from typing import Any, TypeVar
@@ -13,9 +14,9 @@ from ..errors import InputError
 from ..settings import Settings
 from ..table import Table
 from ..wording import count_of
-from .columns import bounds, facts_of, match_column, numbers, quoted, unit_of, unread_cells
+from .columns import facts_of, kind_of, labels, match_column, numbers, quoted, unit_of
 from .names import label_of
-from .reader import table_from_frame
+from .reader import FIRST_LINE, table_from_frame
 
 S = TypeVar("S", bound=Settings)
 
@@ -24,7 +25,7 @@ _CLOCKS = {
     "time_unit": ("time", "entry", "switch", "loss", "visit_times", "episodes"),
     "age_unit": ("age",),
 }
-# Where a frame from `read_data` keeps the doubts that its values no longer show.
+# Where a frame from `read_data` keeps what its values no longer show.
 _CARRIED = "_centilia"
 
 
@@ -39,47 +40,89 @@ def table_of(frame: pd.DataFrame, name: str = "") -> Table:
     facts = {key: type_facts(column) for key, column in zip(frame, columns, strict=True)}
     cells = pd.DataFrame(dict(enumerate(columns)), copy=False)
     cells.columns = frame.columns
-    carried = frame.attrs.get(_CARRIED, {})
-    for key, own in facts.items():
-        own |= carried.get("columns", {}).get(key, {})
-    table = table_from_frame(cells, name, facts)
-    if cautions := carried.get("cautions"):
-        return replace(table, details={**table.details, "cautions": list(cautions)})
+    carried, kinds = _carried(frame), []
+    for key, column in zip(frame, columns, strict=True):
+        if known := carried["columns"].get(key):
+            facts[key] |= _recalled(known, key, column, frame.index)
+            kinds += [f"{key}={known['kind']}"] if known["dtype"] == column.dtype.name else []
+    table = table_from_frame(cells, name, facts, tuple(kinds))
+    if cautions := carried["cautions"]:
+        return replace(table, details={**table.details, "cautions": cautions})
     return table
 
 
-def with_doubts(table: Table) -> Table:
-    """Notes on the table's frame what an analysis of that frame alone could not warn of."""
-    columns: dict[str, dict[str, Any]] = {}
-    for name, facts in table.details.get("columns", {}).items():
-        doubts = [facts["caution"]] if "caution" in facts and "siblings" not in facts else []
-        if "odd" in facts:
-            if count := len(unread_cells(table, name)):
-                cells = count_of(count, "cell")
-                doubts.append(
-                    f"In the file, '{name}' has {cells} that read_data could not read and left "
-                    "empty."
-                )
-            if count := int((bounds(table, name)[table.frame[name].notna()] != 0).sum()):
-                rows = count_of(count, "row")
-                doubts.append(f"In the file, '{name}' gives only a limit in {rows}.")
-        if doubts:
-            columns[name] = {"caution": " ".join(doubts)}
-        if "missing_as" in facts and table.frame[name].dtype.kind == "M":
-            columns.setdefault(name, {})["missing_as"] = facts["missing_as"]
-    if (cautions := table.details.get("cautions", [])) or columns:
-        table.frame.attrs[_CARRIED] = {"cautions": cautions, "columns": columns}
-    return table
+def as_frame(table: Table) -> pd.DataFrame:
+    """The cells with their groups in order, and a record of what else `table_of` must know."""
+    frame, columns = table.frame.copy(deep=False), {}
+    for name, column in table.frame.items():
+        facts = facts_of(table, name)
+        kept = {key: facts[key] for key in ("caution", "by_test") if key in facts}
+        if "siblings" in facts:
+            kept.pop("caution", None)
+        if "missing_as" in facts and column.dtype.kind == "M":
+            kept["missing_as"] = facts["missing_as"]
+        if "levels" in facts and column.dtype == "category":
+            frame[name] = labels(table, name)
+        columns[name] = {
+            "kind": kind_of(table, name),
+            "dtype": column.dtype.name,
+            "facts": kept,
+            "odd": [
+                (text, None if pd.isna(value := column.at[lines[0]]) else value, lines)
+                for text, lines in facts.get("odd", {}).items()
+            ],
+        }
+    # As text, since pandas copies a frame's attrs at every step.
+    record = {"cautions": table.details.get("cautions", []), "columns": columns}
+    frame.attrs[_CARRIED] = json.dumps(record)
+    return frame
 
 
 def carried_warnings(columns: Iterable[pd.Series]) -> tuple[str, ...]:
-    """Those doubts, for columns that were taken from such a frame."""
+    """The file's doubts, for columns that were taken from such a frame."""
     found = []
     for column in columns:
-        carried = column.attrs.get(_CARRIED, {})
-        own = carried.get("columns", {}).get(column.name, {})
-        found += [*carried.get("cautions", ()), own.get("caution")]
+        carried = _carried(column)
+        found += carried["cautions"]
+        if known := carried["columns"].get(column.name):
+            found.append(_caution(known, column.name))
     return tuple(dict.fromkeys(filter(None, found)))
+
+
+def _carried(data: pd.DataFrame | pd.Series) -> dict[str, Any]:
+    record = data.attrs.get(_CARRIED)
+    return json.loads(record) if record else {"cautions": [], "columns": {}}
+
+
+def _recalled(
+    known: Mapping[str, Any], name: str, column: pd.Series, lines: pd.Index
+) -> dict[str, Any]:
+    """A column's facts, with the odd cells that the index still finds and nobody has changed."""
+    facts = dict(known["facts"])
+    if not known["odd"]:
+        return facts
+    if lines.name != "line" or known["dtype"] != column.dtype.name:
+        return {**facts, "caution": _caution(known, name)}
+    odd = {}
+    for text, value, own in known["odd"]:
+        rows = lines.get_indexer_for(own)
+        cells = column.iloc[np.sort(rows[rows >= 0])]
+        if len(cells := cells[cells.isna() if value is None else cells == value]):
+            odd[text] = (cells.index + FIRST_LINE).tolist()
+    return {**facts, "odd": odd} if odd else facts
+
+
+def _caution(known: Mapping[str, Any], name: str) -> str:
+    """For a column whose odd cells can no longer be told from the others."""
+    doubts = [known["facts"].get("caution")]
+    if count := sum(len(lines) for _, value, lines in known["odd"] if value is None):
+        cells = count_of(count, "cell")
+        doubts.append(
+            f"In the file, '{name}' has {cells} that read_data could not read and left empty."
+        )
+    if count := sum(len(lines) for _, value, lines in known["odd"] if value is not None):
+        doubts.append(f"In the file, '{name}' gives only a limit in {count_of(count, 'row')}.")
+    return " ".join(filter(None, doubts))
 
 
 def plain(column: pd.Series) -> pd.Series:

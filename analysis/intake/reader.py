@@ -32,7 +32,7 @@ from .files.markup import is_markup, read_markup
 from .files.typed import Facts, read_typed
 from .header import unique_names
 from .layout import Body, find_body
-from .names import fold, label_of
+from .names import fold, label_of, natural_key
 from .read_settings import Kind, ReadSettings
 from .reshape import reshape
 from .reshape.cells import factorized
@@ -40,6 +40,8 @@ from .reshape.plus_signs import add_events
 from .size_limits import out_of_memory
 
 _MOST_LEVELS = 20
+# Of a data frame's first row, as it would be in a CSV file.
+FIRST_LINE = 2
 
 
 def read_table(
@@ -63,10 +65,12 @@ def read_table(
     raise out_of_memory()
 
 
-def table_from_frame(frame: pd.DataFrame, name: str = "", facts: Facts | None = None) -> Table:
-    """A data frame as a table. Its first row is line 2, as it would be in a CSV file."""
-    body = _typed_body(frame, facts or {}, 2)
-    return _table(body, name, ReadSettings(layout="saved"), Account())
+def table_from_frame(
+    frame: pd.DataFrame, name: str = "", facts: Facts | None = None, kinds: tuple[str, ...] = ()
+) -> Table:
+    """A data frame as a table. `kinds` are as in the setting `column_kind`."""
+    body = _typed_body(frame, facts or {}, FIRST_LINE)
+    return _table(body, name, ReadSettings(layout="saved", column_kind=kinds), Account())
 
 
 def retype(table: Table, settings: ReadSettings) -> Table:
@@ -119,11 +123,22 @@ def _grid(file: IO[bytes], settings: ReadSettings, account: Account) -> Grid:
 
 def _typed_body(frame: pd.DataFrame, facts: Facts, first_line: int) -> Body:
     names = unique_names([str(key) for key in frame.columns])
+    columns = dict(zip(names, frame.items(), strict=True))
     return Body(
-        {key: values for key, (_, values) in zip(names, frame.items(), strict=True)},
-        {key: dict(facts.get(own, {})) for key, own in zip(names, frame, strict=True)},
+        {key: values for key, (_, values) in columns.items()},
+        {key: _as_factor(values) | facts.get(own, {}) for key, (own, values) in columns.items()},
         np.arange(first_line, first_line + len(frame)),
     )
+
+
+def _as_factor(values: pd.Series) -> dict[str, Any]:
+    """With their levels given, the categories "10 mg", "20 mg" and "placebo" stay groups."""
+    if values.dtype != "category" or len(values.cat.categories) > _MOST_LEVELS:
+        return {}
+    levels = list(map(label_of, values.cat.categories))
+    if any(map(is_date, levels)) or None not in map(typed_number, levels):
+        return {}
+    return {"levels": sorted(levels, key=natural_key)}
 
 
 def _add(typist: Typist, column: Column, values: pd.Series) -> None:

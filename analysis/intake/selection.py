@@ -106,7 +106,7 @@ def _derive(table: Table, settings: TableSettings, recipe: list[list[str]]) -> T
             raise InputError(problem, "Give the new column another name.", setting="derive")
         table.frame[new.name], note = new.make(table)
         notes.append(note)
-        if doubts := cautions(table, new.sources):
+        if doubts := [*cautions(table, new.sources), *_unread_sources(table, new)]:
             facts[new.name] = {"caution": " ".join(doubts)}
     apply_columns(table, settings.study.columns if settings.study else ())
     for setting in ("levels", "reference_level"):
@@ -118,6 +118,14 @@ def _derive(table: Table, settings: TableSettings, recipe: list[list[str]]) -> T
             order = list(dict.fromkeys([*first, *present]))
             facts[name] = {**facts_of(table, name), "levels": order}
     return replace(table, notes=tuple(dict.fromkeys(notes)))
+
+
+def _unread_sources(table: Table, new: Recipe) -> Iterator[str]:
+    """An empty cell in the new column could pass for a death or a switch that never came."""
+    for name in dict.fromkeys(find_column(table, source) for source in new.sources):
+        if count := len(unread_cells(table, name)):
+            cells = count_of(count, "cell")
+            yield f"'{name}' has {cells} that could not be read, so '{new.name}' is empty there."
 
 
 def _select(table: Table, conditions: tuple[str, ...]) -> Selection:

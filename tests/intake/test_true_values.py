@@ -140,3 +140,35 @@ def test_a_test_in_urine_is_kept_apart_from_that_in_blood(read):
     frame = read("\n".join(["patient,day,test,specimen,result,unit", *rows, ""])).frame
     found = {name: frame[name].dropna().tolist() for name in frame.columns[3:]}
     assert found == {"Creatinine": [1.1] * 2, "Creatinine in urine": [91] * 2, "Protein": [12] * 2}
+
+
+@pytest.mark.parametrize(
+    ("name", "last", "value", "unit", "doubted"),
+    [
+        ("Weight (kg)", "154 lb", np.nan, None, False),
+        ("weight_kg", "154 lbs", np.nan, None, False),
+        ("Age (years)", "36 m", np.nan, None, False),
+        ("height", "1.7 m", np.nan, None, False),
+        ("Weight (lb)", "154 lbs", 154, "lbs", False),
+        ("eGFR (mL/min/1.73m2)", "95 ml/min", 95, "ml/min", False),
+        ("weight at 6 months", "154 lb", 154, None, True),
+    ],
+)
+def test_one_cell_does_not_give_the_column_its_unit(column, name, last, value, unit, doubted):
+    table = column("60", "72", "85", "91", last, name=name)
+    np.testing.assert_array_equal(table.frame[name], [60, 72, 85, 91, value])
+    assert columns.unit_of(table, name) == unit
+    assert bool(columns.cautions(table, [name])) == doubted
+
+
+def test_a_new_column_warns_of_the_cells_that_it_could_not_use(read):
+    table = read("a,b\n2016-01-01,2016-02-01\n2016-01-01,2016?\n2016-01-01,2016-03-01\n")
+    table = derive(table, TableSettings(derive="wait=days(a,b)"))
+    assert columns.cautions(table, ["wait"]) == (
+        "'b' has 1 cell that could not be read, so 'wait' is empty there.",
+    )
+
+
+def test_an_accent_is_the_same_however_it_is_stored(column):
+    table = column("s\u00e9v\u00e8re", "se\u0301ve\u0300re", "\ub0a8", "\u1102\u1161\u11b7")
+    assert table.frame["x"].tolist() == ["s\u00e9v\u00e8re"] * 2 + ["\ub0a8"] * 2

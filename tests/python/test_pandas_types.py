@@ -274,17 +274,66 @@ def test_numbers_held_as_objects_are_adjusted_for_as_numbers(lung, held):
     np.testing.assert_allclose(found["coef"], wanted, atol=1e-4)
 
 
-def test_what_read_data_could_not_read_is_warned_of_in_the_result(tmp_path):
+@pytest.fixture
+def ward(tmp_path):
     deaths = ["#VALUE!", "unknown", *(f"2020-02-{day:02}" for day in range(1, 9))]
     rows = [f"2020-01-01,{died},2020-03-01,{at or '<1'},{at + 5}" for at, died in enumerate(deaths)]
     (tmp_path / "ward.csv").write_text("\n".join(["in,died,seen,psa,days", *rows]))
-    data = analysis.read_data(tmp_path / "ward.csv").assign(dead=1)
-    warned = " ".join(survival_curves(data, from_="in", to="died", last_seen="seen").warnings)
+    return analysis.read_data(tmp_path / "ward.csv").assign(dead=1)
+
+
+WARD = {"from_": "in", "to": "died", "last_seen": "seen"}
+
+
+def test_a_death_that_read_data_could_not_read_is_no_survival(ward):
+    def left_out(data, **settings):
+        rows = analysis.check_data(data, **settings).left_out
+        return list(zip(rows["line"], rows["value"], strict=True))
+
+    assert left_out(ward, **WARD) == [(2, "#VALUE!")]
+    assert left_out(ward.iloc[[5, 0, 1, 0]], **WARD) == [(3, "#VALUE!"), (5, "#VALUE!")]
+    assert left_out(ward.iloc[1:], **WARD) == []
+    assert left_out(ward.fillna({"died": pd.Timestamp("2020-02-20")}), **WARD) == []
+    assert left_out(ward, where="psa>=1") == [(2, "")]
+    assert left_out(ward.assign(psa=ward["psa"] * 2), where="psa>=2") == []
+
+
+def test_what_read_data_could_not_read_is_warned_of_in_the_result(ward):
+    warned = " ".join(survival_curves(ward.reset_index(drop=True), **WARD).warnings)
     assert "'died' has 1 cell that read_data could not read" in warned
     assert "'unknown' counts as censored" in warned
     assert "psa" not in warned
     for result in (
-        analysis.censored_slope(data, **LUNG, covariate="psa"),
-        analysis.censored_slope(data["days"], data["dead"], data["psa"]),
+        analysis.censored_slope(ward, **LUNG, covariate="psa"),
+        analysis.censored_slope(ward["days"], ward["dead"], ward["psa"]),
     ):
-        assert "In the file, 'psa' gives only a limit in 1 row." in result.warnings
+        assert sum("'psa' gives only a limit" in each for each in result.warnings) == 1
+
+
+def test_read_data_keeps_the_order_of_groups_and_the_kinds_that_were_chosen(tmp_path):
+    grades = ["Well", "Fair", "Poor"]
+    cells = {"days": range(1, 7), "grade": pd.Categorical(grades * 2, grades), "dead": 1}
+    path = tmp_path / "graded.dta"
+    pd.DataFrame(cells).assign(site=["EU", "NA"] * 3, born_wt=3400).to_stata(path)
+    data = analysis.read_data(path, column_kind=["site=text", "born_wt=number"])
+    for group, order in (("grade", grades), ("site", ["EU", "NA"])):
+        assert survival_curves(data, **LUNG, group=group).summary["group"].tolist() == order
+    assert analysis.check_data(data).columns["kind"].iloc[-1] == "number"
+
+
+def test_read_data_does_not_let_the_tests_of_a_long_export_mix(tmp_path):
+    rows = [f"{n},{n},1,{test}" for n in range(1, 9) for test in ("Urea,7,mmol/L", "CRP,30,mg/L")]
+    (tmp_path / "labs.csv").write_text("\n".join(["patient,days,dead,test,result,unit", *rows]))
+    with pytest.raises(InputError, match="mixes the results of several tests"):
+        analysis.cox_model(analysis.read_data(tmp_path / "labs.csv"), **LUNG, covariates="result")
+
+
+@pytest.mark.parametrize("groups", [["placebo", "10 mg", "20 mg"], ["0", "1", "2", "3+"]])
+def test_a_categorical_of_words_and_numbers_is_groups(tmp_path, groups):
+    arms = pd.Categorical(groups * 8, groups, ordered=True)
+    data = pd.DataFrame({"days": range(1, len(arms) + 1), "dead": 1, "arm": arms})
+    data.to_parquet(tmp_path / "arms.parquet")
+    for frame in (data, analysis.read_data(tmp_path / "arms.parquet")):
+        result = analysis.cox_model(frame, **LUNG, covariates="arm")
+        assert len(result.coefficients) == len(groups) - 1
+        assert f"{len(arms)} patients" in result.labels["scope"]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,8 @@ _INVISIBLE = r"[\x{ad}\x{200b}\x{200e}\x{200f}\x{202a}-\x{202e}\x{2060}]"
 _WRAPPED = r"""^(?:'([^']*)'|'([0-9]+)|="([^"]*)")$"""
 # With the control characters, which no slide or document can hold.
 _SPACES = r"[\s\p{Z}\p{Cc}\x{fffe}\x{ffff}]+"
+# An accent or a part of a Korean syllable that is stored apart from its letter.
+_DECOMPOSED = r"[\p{M}\x{1160}-\x{11ff}]"
 _FULL_WIDTH = r"^[\x{ff01}-\x{ff5e} -~]+$"
 
 
@@ -57,6 +60,8 @@ class Distinct:
         texts, at = coded.dictionary, coded.indices.to_numpy()
         if pc.any(pc.match_substring_regex(texts, r"""[^!-~]|^['=]""")).as_py():
             texts = pc.replace_substring_regex(texts, _INVISIBLE, "")
+            if pc.any(pc.match_substring_regex(texts, _DECOMPOSED)).as_py():
+                texts = pa.array([normalize("NFC", text) for text in texts.to_pylist()])
             if pc.any(wide := pc.match_substring_regex(texts, _FULL_WIDTH)).as_py():
                 texts = pc.if_else(wide, pc.utf8_normalize(texts, "NFKC"), texts)
             texts = pc.utf8_trim_whitespace(pc.replace_substring_regex(texts, _SPACES, " "))

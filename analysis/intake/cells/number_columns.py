@@ -9,10 +9,11 @@ import pyarrow.compute as pc
 
 from ...arrays import Bools, Floats
 from ...wording import count_of
+from ..captions import unit_in_label
 from ..meanings import is_id_name, is_measure_name, says
-from ..names import number_label, words_of
+from ..names import name_key, number_label, words_of
 from ..read_settings import DecimalMark
-from ..units import DAYS, guess_unit, typed_unit
+from ..units import DAYS, duration_unit, guess_unit, typed_unit, unit_in
 from ..vocabulary import means
 from .column import Column, Distinct
 from .numerals import DOUBTFUL_POINT, Numerals, is_unit, read_numerals
@@ -259,16 +260,36 @@ def _common_unit(column: Column, distinct: Distinct, numerals: Numerals) -> tupl
         for one, each in enumerate(units):
             factors[one] = DAYS[each] / DAYS[unit] if each in DAYS else factors[one]
         return factors[at], unit
-    bare = numerals.by_point[(units == "")[at] & numerals.readable]
     factors[units == unit] = 1
-    scale = factors[at]
-    if rows[units == ""].sum() > rows[known].sum() and not np.isnan(bare).all():
-        # So is "1.7 m" among heights of about 170.
-        low, high = np.nanmin(bare) / 2, np.nanmax(bare) * 2
-        scale[(units == unit)[at] & ((numerals.by_point < low) | (numerals.by_point > high))] = (
-            np.nan
+    scale, marked = factors[at], (units == unit)[at] & numerals.readable
+    bare = numerals.by_point[(units == "")[at] & numerals.readable]
+    if rows[units == ""].sum() <= rows[known].sum() or np.isnan(bare).all():
+        return scale, typed[top]
+    # Where few cells have a unit, it may have been typed because it is not the column's.
+    if heading := _stated_unit(column):
+        if _unit_key(heading) == _unit_key(unit):
+            return scale, typed[top]
+        return np.where(marked, np.nan, scale), ""
+    low, high = np.nanmin(bare) / 2, np.nanmax(bare) * 2
+    scale[marked & ((numerals.by_point < low) | (numerals.by_point > high))] = np.nan
+    if (taken := marked & (scale == 1)).any():
+        column.warn(
+            f"In '{column.name}', most numbers have no unit, and '{distinct.pick(taken)[0]}' is "
+            f"used as it stands. Check that the others are in {typed[top]} too."
         )
-    return scale, typed[top]
+    return scale, ""
+
+
+def _stated_unit(column: Column) -> str | None:
+    name, label = column.name, column.facts.get("label", "")
+    named = duration_unit(name) if unit_in(name) in DAYS else unit_in(name)
+    return column.facts.get("unit") or unit_in_label(name) or unit_in_label(label) or named
+
+
+def _unit_key(unit: str) -> list[str]:
+    """The same for "lb" and "lbs", and for "ml/min" and "mL/min/1.73 m²"."""
+    parts = name_key(unit).replace("μ", "u").split("/")[:2]
+    return [unit_in(part) or part for part in parts]
 
 
 def suspects(values: Floats, name: str = "") -> list[float]:
