@@ -64,7 +64,7 @@ def growth_bands(visits: pd.DataFrame, **settings: Unpack[keywords.GrowthBands])
         >>> result = growth_bands(visits, **roles, percentiles=50, at=2000, resamples=39)
         >>> result.bands.round()
               sex  percentile       x      y  lower  upper
-        0    male        50.0  2000.0  107.0  106.0  109.0
+        0    male        50.0  2000.0  107.0  106.0  110.0
         1  female        50.0  2000.0  106.0  104.0  108.0
 
     Sources:
@@ -79,7 +79,7 @@ def growth_difference(
 ) -> Result:
     """The growth of boys minus that of girls, or of any two `groups`.
 
-    Whole curves are compared by their mean squared standardised gap, among resamples of children.
+    Whole curves are compared by a permutation test against the groups' joint chart.
 
     Tables:
         difference: the gap in each percentile at the ages `at`, with its limits.

@@ -73,7 +73,12 @@ def _methods(result: Result) -> str:
             "for regression to the mean, with correlations estimated in the Terneuzen birth "
             "cohort (de Kroon and others 2010)."
         )
-    if "tests" in result.tables:
+    if "tests" in result.tables and given["edition"] > 1:
+        sentences.append(
+            "Whole curves were compared by a permutation test of how far each group lay under "
+            "their joint curve, among children of like age."
+        )
+    elif "tests" in result.tables:
         sentences.append("Whole curves were compared by their mean squared standardised gap.")
     return " ".join(sentences)
 

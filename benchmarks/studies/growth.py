@@ -16,8 +16,8 @@ from centilia.analysis.growth.references.standards import standard
 
 from .growth_loss import PERCENTILES, loss_table
 
-SAMPLES = 120
-RESAMPLES = 119
+SAMPLES = 60
+RESAMPLES = 79
 
 
 @dataclass(frozen=True)
@@ -53,15 +53,17 @@ DESIGNS = (
     SplineDesign("weight", 1_500, 1, 2),
     SplineDesign("weight", 300, 5, 0),
     SplineDesign("bmi", 1_000, 1, 2),
+    SplineDesign("height", 150, 1, 0),
+    SplineDesign("height", 50, 1, 2),
 )
 
 
 def coverage() -> Iterator[str]:
-    """Recovery of the tables and coverage of the 95% bands, two years in from either end."""
+    """Recovery of the tables and coverage of the 95% bands, wherever a curve is drawn."""
     heads = " | ".join(f"P{p}" for p in PERCENTILES)
-    yield f"| Simulated | Mean error | Largest bias | Coverage | {heads} |\n{'|---' * 9}|"
+    yield f"| Simulated | Mean error | Largest bias | Coverage | {heads} | Worst |\n{'|---' * 10}|"
     for number, design in enumerate(DESIGNS):
-        generator, at = np.random.default_rng(number), np.arange(design.youngest + 2, 18.5)
+        generator, at = np.random.default_rng(number), np.arange(design.youngest + 0.5, 20)
         z = np.repeat(ndtri(np.array(PERCENTILES) / 100), len(at))
         truth = standard("cdc").value(design.measure, "male", np.tile(at, len(PERCENTILES)), z)
         errors, hits = [], []
@@ -71,33 +73,37 @@ def coverage() -> Iterator[str]:
                 design.draw(generator), **design.columns, **wanted, seed=seed
             ).bands
             errors.append(100 * (bands["y"] / truth - 1))
-            hits.append((bands["lower"] <= truth) & (truth <= bands["upper"]))
-        each = np.mean(hits, axis=0).reshape(len(PERCENTILES), -1).mean(axis=1)
-        cells = [np.abs(errors).mean(), np.abs(np.mean(errors, axis=0)).max()]
-        cells += [100 * each.mean(), *(100 * each)]
+            inside = (bands["lower"] <= truth) & (truth <= bands["upper"])
+            hits.append(np.where(bands["y"].isna(), np.nan, 100 * inside))
+        by_age = np.nanmean(hits, axis=0).reshape(len(PERCENTILES), -1)
+        cells = [np.nanmean(np.abs(errors)), np.nanmax(np.abs(np.nanmean(errors, axis=0)))]
+        cells += [np.nanmean(by_age), *np.nanmean(by_age, axis=1), np.nanmin(by_age)]
         yield f"| {design} | {' | '.join(f'{cell:.1f}%' for cell in cells)} |"
 
 
 def groups() -> Iterator[str]:
-    """How often two groups' medians are said to differ, and the coverage of the band between."""
-    yield f"| Simulated | Shift in z | p ≤ 0.05 | Band covers |\n{'|---' * 4}|"
+    """How often two groups' curves are said to differ, and the medians' band's coverage."""
+    yield f"| Simulated | Shift in z | p ≤ 0.05: P3 | P50 | Band covers |\n{'|---' * 5}|"
     at = np.arange(4, 18.5)
     for design, shift in (
         (DESIGNS[0], 0),
         (SplineDesign("weight", 150, 4, 0), 0),
+        (DESIGNS[-1], 0),
         (DESIGNS[0], 0.35),
     ):
         generator, rejected, hits = np.random.default_rng(10), [], []
         first, second = (standard("cdc").value(design.measure, "male", at, z) for z in (shift, 0))
-        for seed in range(SAMPLES):
+        for seed in range(2 * SAMPLES):
             parts = [design.draw(generator, z).assign(group=g) for g, z in (("a", shift), ("b", 0))]
             both = pd.concat(parts).assign(id=lambda rows: rows["group"] + rows["id"].astype(str))
-            wanted = {"percentiles": 50, "at": tuple(at), "resamples": 79}
+            wanted = {"percentiles": (3, 50), "at": tuple(at), "resamples": 39}
             result = growth_difference(both, **design.columns, **wanted, group="group", seed=seed)
-            rejected.append(result.tests["p_value"][0] <= 0.05)
-            lower, upper = result.difference["lower"], result.difference["upper"]
-            hits.append((lower <= first - second) & (first - second <= upper))
-        yield f"| {design} | {shift:g} | {np.mean(rejected):.1%} | {np.mean(hits):.1%} |"
+            rejected.append(result.tests["p_value"] <= 0.05)
+            median = result.difference.query("percentile == 50")
+            inside = (median["lower"] <= first - second) & (first - second <= median["upper"])
+            hits += inside[median["difference"].notna()].tolist()
+        shares = " | ".join(f"{share:.1%}" for share in (*np.mean(rejected, axis=0), np.mean(hits)))
+        yield f"| {design} | {shift:g} | {shares} |"
 
 
 PARTS = {"coverage": coverage, "groups": groups, "loss": loss_table}

@@ -4,6 +4,8 @@ import pytest
 
 from centilia.analysis.errors import InputError
 from centilia.analysis.growth.api import growth_bands, growth_difference
+from centilia.analysis.growth.fitting.chart import Children
+from centilia.analysis.growth.fitting.comparison import p_values
 from centilia.analysis.growth.references.standards import standard
 from centilia.analysis.resampling import running_with
 
@@ -111,3 +113,38 @@ def test_boys_against_girls_counts_both_whichever_sex_was_charted_before(boys):
     result = growth_difference(children, **HEIGHT, **QUICK, sexes="male")
     assert result.labels["scope"].endswith(f"{200 - len(result.left_out)} visits")
     assert "'sexes' has no effect" in " ".join(result.warnings)
+
+
+def test_a_small_cohorts_band_allows_for_the_corner_that_its_curve_cuts(boys):
+    at, hits = np.array([14.0, 17.5]), []
+    truth = standard("cdc").value("height", "male", at, 0)
+    for seed in range(20):
+        bands = growth_bands(boys(150, 0, 18, seed), **HEIGHT, **QUICK, at=tuple(at)).bands
+        hits.append((bands["lower"] <= truth) & (truth <= bands["upper"]))
+    assert np.mean(hits) > 0.8
+
+
+@pytest.mark.parametrize("sizes", [((60, 1), (60, 1)), ((40, 1), (120, 4))])
+def test_small_groups_of_one_population_seldom_differ_at_any_percentile(sizes):
+    generator, percentiles = np.random.default_rng(0), np.array([3.0, 10, 50, 90, 97])
+
+    def cohort(count, visits):
+        child = np.repeat(np.arange(count), visits)
+        age, z = generator.uniform(2, 12, len(child)), generator.normal(size=count)[child]
+        return Children.check("height", age, standard("cdc").value("height", "male", age, z), child)
+
+    found = []
+    for _ in range(50):
+        first, second = pair = [cohort(*size) for size in sizes]
+        children = [np.arange(first.children), first.children + np.arange(second.children)]
+        found.append(p_values(pair, children, percentiles, 39, generator))
+    assert 0.01 < np.mean(np.array(found) <= 0.05) < 0.09
+
+
+def test_the_first_edition_keeps_its_bands_and_test_with_a_warning(boys):
+    children = boys(120).assign(arm=["a", "b"] * 60)
+    result = growth_difference(children, **HEIGHT, **QUICK, group="arm", at=10, edition=1)
+    # From release 89e7af8.
+    found = [*result.difference[["lower", "upper"]].iloc[0], result.tests["p_value"].item()]
+    assert found == pytest.approx([-13.609, -1.954, 0.05], abs=1e-3)
+    assert "Edition 1's p-values are too small" in " ".join(result.warnings)

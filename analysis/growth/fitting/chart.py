@@ -226,7 +226,8 @@ class Chart:
         if drawn is None:
             return self._fit
         cohort = self.cohort
-        return refit(self._fit, np.log(cohort.y), cohort.weight * drawn[cohort.child])
+        weight = cohort.weight * drawn[cohort.child]
+        return refit(self._fit, np.log(cohort.y), weight, supple=cohort.edition > 1)
 
     def _by_default(self, x: Floats, shares: Floats, draws: Sequence[Ints | None]) -> list[Floats]:
         """A rising curve is held between the nearest values of its isotonic regression.

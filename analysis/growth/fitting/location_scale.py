@@ -28,6 +28,8 @@ _LEAST_RESIDUAL = 1e-4
 
 # A resample that is smoothed as much as the fit shares its bias, and gives too narrow a band.
 _RESAMPLE_PENALTY = np.array([0.25, 0.04, *[0.006] * len(_INNER)])
+# A centre with fewer degrees of freedom than this cuts the corners of infancy and puberty.
+_SUPPLE_DF = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,12 +104,17 @@ def fit_location_scale(
     )
 
 
-def refit(fit: LocationScale, y: Floats, weight: Floats) -> LocationScale:
-    """The chart of a resample, given as new weights on the visits."""
+def refit(fit: LocationScale, y: Floats, weight: Floats, supple: bool = True) -> LocationScale:
+    """The chart of a resample, given as new weights on the visits.
+
+    If `supple`, the stiffer the centre is, the more of its penalty is taken off.
+    """
     drawn = weight > 0
     design = SplineDesign(*(part.compress(drawn, axis=0) for part in fit.design))
     y, weight = y[drawn], weight[drawn]
     strengths, levelling = _RESAMPLE_PENALTY * fit.strengths, _levelling()
+    if supple:
+        strengths[0] *= np.clip((fit.df[0] / _SUPPLE_DF) ** 3, 0.025, 1)
 
     def again(row: int, target: Target) -> Floats:
         penalty = levelling if row else BASIS.curvature

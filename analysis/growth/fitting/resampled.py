@@ -99,9 +99,14 @@ def usable(draws: Floats) -> Floats:
 
 
 def limits(estimate: Floats, draws: Floats, settings: BandSettings) -> dict[str, Floats]:
-    """The default's resamples are smoothed less than its estimate, so they are centred on that."""
+    """The default's resamples are smoothed less than its estimate, so they are centred on that.
+
+    Where they lie to one side, the estimate is biased, so the band keeps its reach on that side.
+    """
     tail = (1 - settings.level) / 2 if settings.band == "percentile" else 0
     shares = [tail, 0.5, 1 - tail]
     lower, middle, upper = np.quantile(usable(draws), shares, axis=0, method="weibull")
     shift = estimate - middle if settings.method == "auto" else 0
-    return {"lower": lower + shift, "upper": upper + shift}
+    if settings.edition == 1:
+        return {"lower": lower + shift, "upper": upper + shift}
+    return {"lower": lower + np.minimum(shift, 0), "upper": upper + np.maximum(shift, 0)}

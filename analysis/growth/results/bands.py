@@ -10,7 +10,7 @@ from ..fitting.resampled import band_name, limits, resampled_curves, with_resamp
 from ..measurements.sexes import plural_of
 from ..settings import BandSettings
 from .lines import reference_lines, split_rows
-from .request import ChartRequest, cohort_sizes, open_request
+from .request import ROUGH_BELOW, ChartRequest, cohort_sizes, open_request
 
 
 def run_bands(table: Table, settings: BandSettings) -> Result:
@@ -33,6 +33,11 @@ def run_bands(table: Table, settings: BandSettings) -> Result:
         "bands": pd.concat(bands, ignore_index=True),
         "lines": pd.concat(lines, ignore_index=True),
     }
+    if min(chart.cohort.children for chart in charts.values()) < ROUGH_BELOW:
+        request.warnings.append(
+            f"With fewer than {ROUGH_BELOW} children to a chart, the bands of the outer "
+            "percentiles tend to be too narrow."
+        )
     name = band_name(settings)
     return request.result(tables, _sentence(request, tables["lines"], name), band=name)
 

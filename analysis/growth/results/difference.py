@@ -15,6 +15,7 @@ from ...result import Result
 from ...table import Table
 from ...wording import p_phrase
 from ..fitting.chart import Chart
+from ..fitting.comparison import p_values
 from ..fitting.resampled import band_name, limits, resampled_curves, usable, with_resamples
 from ..measurements.measures import capital
 from ..measurements.sexes import plural_of
@@ -49,8 +50,12 @@ def run_difference(table: Table, settings: DifferenceSettings) -> Result:
         rows.append(tabulated)
         lines.append(drawn)
         on_grid = values["difference"][:, len(at) :], draws[:, :, len(at) :].swapaxes(0, 1)
-        for percentile, gap, resampled in zip(percentiles, *on_grid, strict=True):
-            place, size, p_value = _clearest(grid, gap, usable(resampled))
+        found = np.array([_clearest(grid, g, usable(d)) for g, d in zip(*on_grid, strict=True)])
+        if settings.edition > 1:
+            cohorts, seeded = [c.cohort for c in charts], np.random.default_rng(settings.seed)
+            permuted = p_values(cohorts, children, percentiles, len(draws), seeded)
+            found[:, 2] = np.where(np.isnan(found[:, 2]), np.nan, permuted)
+        for percentile, (place, size, p_value) in zip(percentiles, found, strict=True):
             tests.append((sex, percentile, place / request.x.size, size / request.y.size, p_value))
             if percentile == 50:
                 sentences.append(_sentence(request, list(panels[sex]), place, size, p_value))
@@ -60,6 +65,11 @@ def run_difference(table: Table, settings: DifferenceSettings) -> Result:
         "lines": pd.concat(lines, ignore_index=True),
     }
     request.notes.append("The band holds at each point singly. The p-value is for the whole curve.")
+    if settings.edition == 1:
+        request.warnings.append(
+            "Edition 1's p-values are too small for groups of a few hundred children or fewer, "
+            "most of all at the outer percentiles. Edition 2 uses a permutation test."
+        )
     words = {"first": names[0], "second": names[1], "band": band_name(settings)}
     return request.result(tables, " ".join(sentences), **words)
 
@@ -131,8 +141,8 @@ def _children(parts: Sequence[pd.DataFrame], charts: Sequence[Chart]) -> list[In
 def _clearest(grid: Floats, gap: Floats, draws: Floats) -> tuple[float, float, float]:
     """Where the gap is most standard errors from zero, its size there, and a whole-curve p-value.
 
-    The statistic is the mean square of the gap in standard errors. It is taken from the resamples'
-    mean, which is smoothed as they are, and compared with that of each resample about the mean.
+    That is edition 1's. Its statistic is the mean square of the gap in standard errors, taken from
+    the resamples' mean, and compared with that of each resample about the mean.
     """
     known = np.isfinite(gap) & np.isfinite(draws).all(axis=0)
     if not known.any():

@@ -41,7 +41,7 @@ from ..settings import ChartSettings
 P = TypeVar("P")
 T = TypeVar("T")
 
-_ROUGH_BELOW = 100
+ROUGH_BELOW = 100
 _MOST_SEXES = 4
 
 
@@ -210,7 +210,7 @@ class ChartRequest:
                 f"There are no {who} between {format_number(start / self.x.size)} and "
                 f"{self.x.words(stop)}, so the curves are blank there."
             )
-        if cohort.children < _ROUGH_BELOW and len(cohort.x) < 5 * _ROUGH_BELOW:
+        if cohort.children < ROUGH_BELOW and len(cohort.x) < 5 * ROUGH_BELOW:
             self.warnings.append(f"With only {cohort.children} {who}, their curves are rough.")
         asked = np.array(self.settings.percentiles)
         if blank := [ordinal(p) for p in asked[~cohort.shows(asked)]]:
