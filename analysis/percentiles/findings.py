@@ -31,6 +31,8 @@ MOST_GROUPS_TOLD = 3
 _BY_SPLINE = "by the spline, which allows any shape"
 # Whether the hazard goes up between each pair of the quoted values.
 _HAZARD_STEPS = {"rises": [1], "falls": [-1], "peak": [1, -1], "trough": [-1, 1]}
+# The middle value makes a detour if it passes either end by this share of the ends' difference.
+_DETOUR = 0.25
 
 
 @dataclass(frozen=True)
@@ -171,6 +173,8 @@ def _clause(
         level = shape == "none" and len(known) > 1
         shape = ("rises" if rising else "falls") if apart else "level" if level else "unknown"
     method = table["method"][0]
+    if shape in ("rises", "falls") and _makes_detour(values[known], quantity):
+        shape = "uneven" if method == "spline" and not competing else "detour"
     if shape == "none":
         middle = known[[np.abs(at[known] - course.middle).argmin()]]
         if method != "spline":
@@ -185,7 +189,9 @@ def _clause(
             f"{sentence_case(subject)} is {_quotes(table, middle, quantity, labels, first)[0]}"
         )
     turns = shape in ("peak", "trough")
-    quoted = known if turns or shape in ("uneven", "shifts") else np.unique(known[[0, -1]])
+    quoted = (
+        known if turns or shape in ("uneven", "shifts", "detour") else np.unique(known[[0, -1]])
+    )
     quotes = _quotes(table, quoted, quantity, labels, first)
     texts = [quantity.text(value) for value in values[quoted]]
     steps = np.sign(np.diff(values[quoted])) * (np.array(texts[1:]) != np.array(texts[:-1]))
@@ -206,6 +212,16 @@ def _clause(
         change = f"the association with {name} changes over time, so it may differ earlier or later"
         return f"{words}. {_judged(change, method)}"
     return f"{words}, which is no clear trend" if shape == "level" else words
+
+
+def _makes_detour(values: np.ndarray, quantity: _Quantity) -> bool:
+    """Whether the two ends alone would hide that the curve goes the other way between them."""
+    low, high = sorted(values[[0, -1]])
+    room, ends = _DETOUR * (high - low), (quantity.text(low), quantity.text(high))
+    return any(
+        not low - room <= value <= high + room and quantity.text(value) not in ends
+        for value in values[1:-1]
+    )
 
 
 def _across_groups(result: Result, table: Mapping[str, Any], quantity: _Quantity) -> str:

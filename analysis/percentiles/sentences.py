@@ -98,11 +98,11 @@ def place_text(labels: Mapping[str, str], value: float) -> str:
     return f"{name}{joint}{value_text(value, 6)}{unit}"
 
 
-def stretch_text(labels: Mapping[str, str], start: float, end: float) -> str:
+def stretch_text(labels: Mapping[str, str], start: float, end: float, exact: bool = False) -> str:
     """'where bilirubin is 1.5 to 4 mg/dL'."""
     name, unit = _name_and_unit(labels)
-    first = "about" if start == end else f"{value_text(start, 6)} to"
-    return f"where {name} is {first} {value_text(end, 6)}{unit}"
+    first = f"{value_text(start, 6)} to " if start != end else "" if exact else "about "
+    return f"where {name} is {first}{value_text(end, 6)}{unit}"
 
 
 def _name_and_unit(labels: Mapping[str, str]) -> tuple[str, str]:

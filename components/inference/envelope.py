@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ...analysis.errors import InputError
-from ...analysis.percentiles.covariate_scale import CovariateScale
+from ...analysis.percentiles.covariate_scale import FEW_VALUES, CovariateScale
 from ...analysis.percentiles.inference.answers import rejects
 from ...analysis.percentiles.inference.settings import EffectSettings, Test
 from ...analysis.percentiles.sentences import (
@@ -103,22 +103,24 @@ def envelope_sentence(result: Result, test: Test) -> str:
         return f"{words} No one percentile shows that clearly by itself."
     percentile = tests.sort_values(["family_p_value", "p_value"], kind="stable").index[0]
     stretches = stretches[stretches["percentile"] == percentile]
-    widest = stretches.loc[(stretches["end"] - stretches["start"]).idxmax()]
-    labels, spread = result.labels, float(np.ptp(result.envelopes["covariate"])) or 1.0
-    log = CovariateScale.of(labels).log
-    start, end = (
-        rounded(value, min(spread, 2 * value) if log and value > 0 else spread)
-        for value in (widest["start"], widest["end"])
-    )
-    if labels.get("whole"):
-        start, end = round(start), round(end)
+    labels, at = result.labels, result.envelopes["covariate"]
+    scale, spread = CovariateScale.of(labels), float(np.ptp(at)) or 1.0
+    widths = scale.forward(stretches["end"]) - scale.forward(stretches["start"])
+    widest = stretches.iloc[int(widths.round(9).argmax())]
+    start, end, exact = widest["start"], widest["end"], at.nunique() <= FEW_VALUES
+    if not exact:
+        start, end = (
+            rounded(value, min(spread, 2 * value) if scale.log and value > 0 else spread)
+            for value in (start, end)
+        )
+        start, end = (round(start), round(end)) if labels.get("whole") else (start, end)
     whose = "" if pd.isna(widest["group"]) else f" ({group_text(labels, widest['group'])})"
     side = "longer" if widest["outside"] == "above" else "shorter"
     # Within groups, no effect is each group's own curve.
     expected = "that of the whole group" if whose and test == "no-effect" else _EXPECTING[test]
     return (
         f"{words} Most clearly, {percentile_words(percentile, labels)}{whose} is {side} than "
-        f"{expected}, {stretch_text(labels, start, end)}."
+        f"{expected}, {stretch_text(labels, start, end, exact)}."
     )
 
 

@@ -67,6 +67,15 @@ def test_a_turning_point_is_named_even_by_a_method_that_cannot_turn():
     assert "It bends away from a straight line" in hazard_finding(result_of(frame))
 
 
+def test_a_dip_too_slight_to_be_called_a_turn_is_not_hidden_between_the_ends():
+    result = result_of(patients(lambda x: np.where(x < 0, -0.3 * x, 0.75 * x), 700), horizon=5)
+    assert result.course["shape"][0] == "rises"
+    low, middle, high = result.typical_risks["risk"]
+    assert middle < low < high
+    for sentence in (result.sentence, risk_finding(result)):
+        assert re.search(r" at age 41, .* at 61 and .* at 80\. .* in no steady direction", sentence)
+
+
 def test_without_a_supported_percentile_the_risk_is_quoted():
     result = result_of(patients(lambda x: 0.5 * x - 3), percentiles=50)
     assert result.sentence.startswith("The risk of the event by 10 years rises from ")

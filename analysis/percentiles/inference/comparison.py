@@ -50,7 +50,7 @@ class Outcome:
             them, every percentile's curve and the trends, and on which the answer rests.
         lower, upper: what chance gives along the whole curve. `upper` is infinite where chance
             can leave the percentile unreached.
-        outside: where the observed curve leaves them. It may be unreached there itself.
+        outside: 1 where the observed curve lies above them, or is unreached, and −1 below.
         chance: a few of the resampled curves.
     """
 
@@ -65,7 +65,7 @@ class Outcome:
     expected: Floats
     lower: Floats
     upper: Floats
-    outside: Bools
+    outside: Ints
     chance: Floats
 
 
@@ -126,7 +126,7 @@ def compare(
         expected=null.percentiles[0],
         lower=read_times(scale[0], centre + lower),
         upper=read_times(scale[0], centre + upper),
-        outside=(departure < lower) | (departure > upper),
+        outside=(departure > upper).astype(np.int64) - (departure < lower),
         chance=read_times(scale[0], centre + draws["departures"][:_SHOWN_RESAMPLES]),
     )
 

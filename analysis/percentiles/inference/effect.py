@@ -7,20 +7,22 @@ import pandas as pd
 
 from ...errors import InputError
 from ...result import Result
-from ...wording import count_of, format_number, list_of, ordinal
-from ..fits import METHOD_NAMES
+from ...wording import count_of, format_number, list_of, ordinal, p_phrase
+from ..fits import METHOD_NAMES, own_splines
 from ..prepared import Prepared
+from ..sentences import spoken
 from ..straight_line import line_caveat, line_p_value
 from ..support import followed_span, least_at_risk
 from .answers import answer, obstacle, question, rejects
 from .comparison import Outcome
 from .layout import curve_table, refuse_adjustment, rounding_notes, with_hv
 from .likelihood_tables import group_likelihoods, model_likelihoods
-from .nested_tests import PlannedTest, plan_test, wright_band
+from .nested_tests import PlannedTest, groups_differ_in_covariate, plan_test, wright_band
 from .settings import GROUP_TESTS, NESTED_TESTS, EffectSettings, Test
 
 # The resampled curves are for the picture, which has no room for them beside more groups.
 _MOST_GROUPS_WITH_DRAWS = 3
+_BENDS = 0.05
 
 
 def effect_of(prepared: Prepared, settings: EffectSettings) -> Result:
@@ -60,7 +62,7 @@ def effect_of(prepared: Prepared, settings: EffectSettings) -> Result:
         tables,
         " ".join(tests["question"] + " " + tests["answer"]),
         notes=(*prepared.notes, *_notes(ran, outcomes, prepared, settings)),
-        warnings=prepared.warnings,
+        warnings=(*prepared.warnings, *_bent_lines(plans, tests, prepared, settings)),
         labels={**prepared.labels, **_for_the_picture(prepared)},
     )
 
@@ -111,6 +113,27 @@ def _test_row(
     }
 
 
+def _bent_lines(
+    plans: Mapping[Test, PlannedTest],
+    tests: pd.DataFrame,
+    prepared: Prepared,
+    settings: EffectSettings,
+) -> Iterator[str]:
+    """Groups that lie on different parts of one bent curve get different straight lines."""
+    for planned, p_value in zip(plans.values(), tests["combined_p_value"], strict=True):
+        from_lines = planned.comparison.richer.form == "ph" and planned.comparison.scheme == "model"
+        if from_lines and rejects(p_value, settings) and groups_differ_in_covariate(planned.design):
+            fits = own_splines(prepared, settings.model_copy(update={"structure": "parallel"}))
+            if fits and fits[0].spline and (bend := fits[0].spline.tests["bend"][1]) < _BENDS:
+                name = spoken(prepared.labels)["name"]
+                yield (
+                    f"Do not rely on the test '{planned.test}'. It compares straight lines, but "
+                    f"the association with {name} bends ({p_phrase(bend)}) and the groups differ "
+                    f"in {name}, which alone can set their lines apart. Choose SPH as the method, "
+                    "without PH."
+                )
+
+
 def _percentile_tests(outcomes: Mapping[Test, Outcome], settings: EffectSettings) -> pd.DataFrame:
     frames = [
         pd.DataFrame(
@@ -140,9 +163,8 @@ def _pictures(
         frame = curve_table(
             design, groups, settings, prepared.scale, observed=found.observed, **limits
         )
-        outside = np.moveaxis(found.outside, -1, 1).ravel()
-        side = np.where(frame["observed"] < frame["expected"], "below", "above")
-        envelopes.append(frame.assign(test=test, outside=np.where(outside, side, "")))
+        side = np.select([found.outside < 0, found.outside > 0], ["below", "above"], "")
+        envelopes.append(frame.assign(test=test, outside=np.moveaxis(side, -1, 1).ravel()))
         if design.groups <= _MOST_GROUPS_WITH_DRAWS:
             draws += [
                 curve_table(design, groups, settings, prepared.scale, time=curves).assign(

@@ -113,6 +113,31 @@ def test_crossing_groups_are_not_parallel(method):
     assert result.tests["model"].tolist() == [method, method]
 
 
+@pytest.mark.parametrize("bent", [True, False])
+def test_one_bent_curve_does_not_pass_for_groups_that_are_not_parallel(bent):
+    generator, group = np.random.default_rng(0), np.arange(400) % 2
+    sign = 2 * group - 1
+    z = generator.normal(sign * bent)
+    time = generator.exponential(np.exp(-np.abs(z) if bent else -sign * z / 2))
+    result = effect_tests(time, np.ones(400), z, group=group, test="parallel", resamples=19)
+    assert "parallel? No: " in result.sentence
+    assert any("Do not rely on the test 'parallel'" in text for text in result.warnings) == bent
+
+
+def test_a_curve_lies_above_or_below_the_band_and_not_the_dashed_line():
+    # Much smoothing flattens a steep line, so that chance gives curves far from the model's own.
+    generator = np.random.default_rng(0)
+    z = generator.uniform(-2, 2, 600)
+    time = generator.exponential(np.exp(z + 0.4 * z**2))
+    rows = effect_tests(time, np.ones(600), z, test="ph", h1=2, resamples=39).envelopes.dropna(
+        subset="observed"
+    )
+    above, below = (rows[rows["outside"] == side] for side in ("above", "below"))
+    assert (above["observed"] < above["expected"]).any()
+    assert (above["observed"] > above["upper"]).all()
+    assert (below["observed"] < below["lower"]).all()
+
+
 def test_groups_that_differ_only_in_the_covariate_are_not_called_different():
     time, event, z = draw("quadratic", 200, censored=0)
     older = np.random.default_rng(1).random(200) < z / 6

@@ -52,6 +52,13 @@ def test_within_groups_a_curve_is_set_against_its_own_group(u_shape):
     assert "than that of the whole group, " in drawn(views.TESTS, result)["sentence"]
 
 
+def test_a_scores_value_is_named_as_it_is():
+    grade = np.arange(300) % 3 + 1
+    time = np.random.default_rng(0).exponential(np.where(grade == 2, 9, 1))
+    result = api.effect_tests(time, np.ones(300), grade, test="no-effect", resamples=99)
+    assert drawn(views.TESTS, result)["sentence"].endswith("where covariate is 1.")
+
+
 def test_bands_have_a_panel_for_each_method_and_follow_the_chosen_percentile(u_shape):
     result = api.percentile_bands(*u_shape, method="smooth,ph", resamples=49)
     chart = drawn(views.BANDS, result, band_percentile=25)
