@@ -59,8 +59,8 @@ def _function_methods(result: Result) -> str:
     return (
         f"{' '.join(said) or 'Function was taken as creatinine to the power −1.2.'} The baseline "
         "was the median of days 90 to 365, and current function the median of the last 90 days or "
-        "three results. Isolated results that their neighbours showed to be typing slips were "
-        "left out."
+        "of the last three results from day 90 on. Isolated results that their neighbours showed "
+        "to be typing slips were left out."
     )
 
 

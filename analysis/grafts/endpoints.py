@@ -20,7 +20,7 @@ from .function.outlook import Outlook, outlook_of, slopes_until
 from .reading.cohort import Grafts, read_cohort
 from .reading.episodes import episode_days
 from .reading.units import MICROMOLES
-from .run import labels_of, settings_used, unwatched_losses
+from .run import NO_LOSSES, labels_of, settings_used, unwatched_losses
 from .settings import EndpointSettings
 from .traces import SLACK, YEAR
 from .wright.sparseness import onset_doubts
@@ -96,6 +96,8 @@ def run_endpoints(table: Table, settings: EndpointSettings) -> Result:
         "In the rows, 1 is the event, 2 is a death or a loss that came first, and 0 is neither.",
     )
     doubts = [*_late(rows), *unwatched_losses(cohort, declines="decline_30" in rows)]
+    if not (settings.loss or settings.lost):
+        doubts.append(f"{NO_LOSSES} A chance of decline or loss may then be too low.")
     if "onset" in rows:
         doubts += onset_doubts(cohort.traces, classified(cohort, settings), rule_in(settings))
     return Result(

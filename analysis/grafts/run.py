@@ -19,6 +19,7 @@ from .wright.sparseness import sparseness, too_sparse
 from .wright.verdicts import class_names, classified, reasons, rule_in, verdicts
 
 _FIRST_COLUMNS = ["id", "course", "egfr", "class", "day", "watch", "reason"]
+NO_LOSSES = "No column says which grafts were lost, so a lost one may pass for working."
 _FEW_UNWATCHED = 0.2
 _STABLE = ("stable_good", "stable_poor")
 _PHRASES = {
@@ -68,7 +69,7 @@ def _tabulate(cohort: Grafts, settings: GraftSettings) -> Result:
         )
     advice |= {"repeats": "mean"} if cohort.copied else {}
     if not (settings.loss or settings.lost):
-        notes += ("No column says which grafts were lost, so a lost one may pass for working.",)
+        notes += (NO_LOSSES,)
     if spikes := int(found.spike.sum()):
         notes += (f"{count_of(spikes, 'spike is', 'spikes are')} kept out of the windows.",)
     return Result(

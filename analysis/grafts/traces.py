@@ -32,9 +32,14 @@ class Traces:
     creatinine: Floats
 
     @classmethod
-    def gather(cls, ids: pd.Index, graft: Ints, day: Floats, creatinine: Floats) -> Self:
-        """From rows in any order, where `graft` is a position in `ids`. Unused ids are dropped."""
-        order = np.lexsort((creatinine, day, graft))
+    def gather(
+        cls, ids: pd.Index, graft: Ints, day: Floats, creatinine: Floats, hour: Floats | None = None
+    ) -> Self:
+        """From rows in any order, where `graft` is a position in `ids`. Unused ids are dropped.
+
+        The results of one day go by their hour, and then by their value.
+        """
+        order = np.lexsort((creatinine, day if hour is None else hour, day, graft))
         counts = np.bincount(graft, minlength=len(ids))
         bounds = np.concatenate([[0], np.cumsum(counts[counts > 0])])
         return cls(ids[counts > 0], bounds, day[order], creatinine[order])

@@ -12,6 +12,8 @@ from ..view import Look
 
 # A curve stops where so few grafts remain that one of them would move it far.
 _LEAST_AT_RISK = 5
+# The sixth style is too like the first: both are solid and bluish.
+_STYLES = dict(zip(ENDPOINTS, (0, 1, 2, 3, 4, 6), strict=True))
 
 
 def draw_endpoints(result: Result, look: Look) -> go.Figure:
@@ -25,7 +27,7 @@ def draw_endpoints(result: Result, look: Look) -> go.Figure:
                 "name": ENDPOINTS[name],
                 "x": np.r_[0, curve["years"]],
                 "y": np.r_[0, 100 * curve["probability"]],
-                "line": {**line_style(list(ENDPOINTS).index(name)), "shape": "hv"},
+                "line": {**line_style(_STYLES[name]), "shape": "hv"},
                 "hovertemplate": "%{fullData.name}: %{y:.0f}% by %{x:.1f} years<extra></extra>",
             }
         )

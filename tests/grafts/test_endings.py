@@ -92,15 +92,33 @@ def test_losses_long_after_the_results_end_are_warned_of(columns, until, followe
 @pytest.mark.parametrize("run", [graft_onset, graft_endpoints])
 def test_an_onset_from_the_few_grafts_with_enough_visits_is_warned_of(labs, columns, run):
     sparse = labs[(labs["id"] == "C") | (labs["day"] % 120 == 0)]
-    assert "too sparse for a 180-day window in 2 of" in run(sparse, **columns).warnings[0]
+    assert "too sparse for a 180-day window in 2 of" in run(sparse, **columns).warnings[-1]
+
+
+def test_a_decline_or_loss_with_no_losses_given_is_warned_of(labs, columns):
+    (warning,) = graft_endpoints(labs, **columns).warnings
+    assert warning.startswith("No column says which grafts were lost")
+
+
+def test_a_time_of_loss_that_the_other_column_denies_is_warned_of(columns):
+    ends = pd.DataFrame({"id": range(9), "early": [1] + [0] * 8})
+    ends["loss_day"] = [300, 1500, 1500] + [np.nan] * 6
+    (warning,) = classify_grafts(flat(9), ends, **columns, loss="loss_day", lost="early").warnings
+    assert warning.startswith("2 grafts have a time in 'loss_day' but no loss in 'early'.")
 
 
 @pytest.mark.parametrize(
-    "decoy", ["DCD", "brain_death", "graft_loss_cause", "graft_loss_due_to_rejection"]
+    "decoy",
+    [
+        *("DCD", "brain_death", "graft_loss_cause", "graft_loss_due_to_rejection"),
+        *("graft_loss_1y", "5-year graft loss", "Primary graft failure", "previous_graft_loss"),
+        "pancreas_graft_failure",
+    ],
 )
 def test_the_donors_death_and_the_cause_of_a_loss_are_not_guessed_as_endings(decoy):
     patients = pd.DataFrame({"id": range(8), decoy: [0, 1] * 4})
     patients = patients.assign(previous_transplant_date=TRANSPLANT, transplant_date=TRANSPLANT)
+    patients["kidney_failure_date"] = TRANSPLANT
     patients["graft_loss_date"] = [pd.Timestamp("2019-03-25")] * 4 + [None] * 4
     labs = dated(flat(8)).drop(columns="tx")
     guessed = guess_columns(table_from_frame(labs), table_from_frame(patients), "rows")

@@ -185,3 +185,58 @@ def test_a_data_frame_of_several_tests_is_not_fitted_as_creatinine(labs, other):
     mixed = pd.concat([labs.assign(unit="umol/L"), sodium, sodium], ignore_index=True)
     with pytest.raises(InputError, match="mixes creatinine with the results of other tests"):
         classify_grafts(mixed, id="id", time="day", creatinine="cr")
+
+
+def test_one_age_for_two_transplants_is_that_at_the_first(twice):
+    results, roles = twice
+    result = classify_grafts(results.assign(age=40, sex="M"), **roles, age="age", sex="sex")
+    second = result.results.query("id == 'P1 (2)'")["egfr"].iloc[0]
+    assert second == pytest.approx(
+        142 * (100 / 88.4 / 0.9) ** -1.2 * 0.9938 ** (40 + 1587 / 365.25)
+    )
+    assert any("taken as that at the first" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(
+    ("hours", "last", "course"), [((8, 15), 100, "stable"), ((15, 8), 190, "acute")]
+)
+def test_the_results_of_one_day_go_by_their_hour(hours, last, course):
+    start = pd.Timestamp("2015-01-20")
+    days = np.r_[30:600:30, 600 + np.array(hours) / 24]
+    labs = pd.DataFrame({"id": "A", "taken": start + pd.to_timedelta(days, "D"), "tx": start})
+    labs["cr"] = [100] * 19 + [190, 100]
+    graft = classify_grafts(labs, id="id", creatinine="cr", from_="tx", to="taken").grafts.iloc[0]
+    assert graft[["last_day", "last_creatinine", "course"]].tolist() == [600, last, course]
+
+
+def test_only_an_age_at_the_transplant_or_at_the_result_is_guessed(labs):
+    usable = ["Age (y)", "rec_age", "age_at_sample", "Age at graft", "Alter bei Tx"]
+    others = ["age_now", "current_age", "age_at_esrd", "age_at_tx_listing", "graft_age"]
+    tables = [table_from_frame(labs.assign(**{name: 40})) for name in (*usable, *others)]
+    assert [guess_columns(each, None, "rows").get("age") for each in tables] == usable + [None] * 5
+
+
+def test_a_calendar_month_a_grafts_number_and_a_clearance_are_not_guessed(twice):
+    results, _ = twice
+    results = results.assign(id=results["tx"].dt.month * 100 + results.index % 2)
+    results = results.assign(graft_no=1, Month=results["taken"].dt.month, CrCl=60.0)
+    results["Graft failure (1=Y)"] = results.index % 2
+    assert guess_columns(table_from_frame(results), None, "rows") == {
+        "id": "id",
+        "creatinine": "cr",
+        "time": "taken",
+        "from": "tx",
+        "lost": "Graft failure (1=Y)",
+    }
+
+
+def test_each_visit_is_paired_with_its_own_date_and_holds_creatinine():
+    wide, visits = pd.DataFrame({"id": ["A", "B"]}), {"1m": 30, "3m": 91, "1y": 365, "3y": 1095}
+    for visit, day in visits.items():
+        wide[f"date_{visit}"] = pd.Timestamp("2015-01-20") + pd.Timedelta(days=day)
+        wide[[f"creat_{visit}", f"CrCl_{visit}", f"egfr_{visit}"]] = 120, 60, 55
+    guessed = guess_columns(table_from_frame(wide), None, "visits")
+    assert guessed["visits"] == [f"creat_{visit}" for visit in visits]
+    assert guessed["visit_times"] == [f"date_{visit}" for visit in visits]
+    with pytest.raises(InputError, match="'egfr_1m' holds eGFR"):
+        classify_grafts(wide, id="id", visits=[f"egfr_{visit}" for visit in visits])

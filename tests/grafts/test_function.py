@@ -246,6 +246,7 @@ def test_an_acute_graft_shows_the_egfr_of_its_last_result():
     ("trace", "course", "flag", "last"),
     [
         (then((1200, 190)), "stable", "last worse", 190),
+        (([30, 180, 365], [100, 100, 190]), "stable", "last worse", 190),
         (then(*((1140 + n, 240) for n in range(7)), (1190, 100)), "declining", "last better", 100),
         (
             ([0, 1, 2, 3, 5, 9, 40], [900, 700, 520, 400, 260, 170, 100]),

@@ -106,3 +106,12 @@ def test_the_cox_model_finds_the_effects_that_were_simulated():
     # The truths are 0.05 and 3. The rule's misclassifications draw both towards no effect.
     assert 0.03 < pressure < 0.055
     assert 1.8 < np.exp(rejection) < 3.5
+
+
+def test_month_12_is_in_the_first_year():
+    labs = pd.DataFrame({"id": "A", "month": range(1, 25), "cr": 100})
+    labs["bp"] = np.where(labs["month"] > 12, 150, 120)
+    result = graft_onset(labs, id="id", time="month", creatinine="cr", measures="bp")
+    rows = result.rows[["year", "days_to_onset", "yearly_bp"]]
+    assert rows.values.tolist() == [[1, 365.25, 120], [2, 730.5, 150]]
+    assert result.years["year"].tolist() == [1, 2]

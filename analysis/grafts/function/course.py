@@ -31,7 +31,7 @@ class Courses:
     Attributes:
         baseline: the median of days 90 to 365.
         now: the median of the last 90 days, or of the last three results if that is more.
-        latest: the last creatinine over the median of those same results.
+        latest: the last creatinine over the median of those same results, or over the other of two.
         jump: the last creatinine over the median of those 8 to 60 days before it.
         rise: the last creatinine over that of the baseline, or else of the first results.
         kept: function now over that of the first results, which are three from day 90 on.
@@ -78,7 +78,7 @@ def find_courses(function: Function, lost: Bools) -> Courses:
         names=np.select(list(tests.values()), list(tests), "stable").tolist(),
         baseline=baseline,
         now=now,
-        latest=last / medians(traces.creatinine, *recent),
+        latest=last / medians(traces.creatinine, recent[0], stop - (stop - recent[0] == 2)),
         baseline_egfr=medians(egfr, *early),
         egfr=medians(egfr, *recent),
         jump=jump,

@@ -63,7 +63,7 @@ def _risen_from(
         gap = day[i] - day[j]
         if gap > _WEEK + SLACK:
             break
-        # Results of one day are sorted by value, so their true order is not known.
+        # Without their hours, the true order of one day's results is not known.
         quick = gap <= _HOURS_48 + SLACK and value >= creatinine[j] + rise
         if gap > 0 and (quick or value >= ACUTE_RATIO * creatinine[j]):
             lowest = min(lowest, creatinine[j])

@@ -219,7 +219,7 @@ def _cautions(
 
 def _last_result(egfr: float, ratio: float) -> str:
     if np.isnan(egfr):
-        return f"The last creatinine is {ratio:.1f} times the median of the latest results."
+        return f"The last creatinine is {ratio:.1f} times its recent level."
     return f"The last result gives an eGFR of {egfr:.0f}."
 
 

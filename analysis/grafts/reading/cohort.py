@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...arrays import Bools, Floats, Ints
 from ...errors import InputError
-from ...intake.columns import cautions, labels, notes_on, odd_cells
+from ...intake.columns import cautions, dates, labels, notes_on, odd_cells
 from ...intake.left_out import Ledger, combine
 from ...intake.outcome import scope_of
 from ...intake.patients import look_alike_ids
@@ -134,7 +134,11 @@ def _read(whole: Table, settings: ExportSettings) -> Grafts:
     if not len(day):
         raise InputError(f"No result can be used. {' '.join(reasons)}", "Check the columns chosen.")
 
-    traces = Traces.gather(register.ids, graft, day, creatinine)
+    hour = None
+    if clock.dated and (when := settings.to or settings.time):
+        taken = dates(table, when, "to")[ledger.kept]
+        hour = ((taken - taken.dt.normalize()) / pd.Timedelta(hours=1)).to_numpy()
+    traces = Traces.gather(register.ids, graft, day, creatinine, hour)
     repeats = traces.repeats()
     copies = int((repeats[1:] & (np.diff(traces.creatinine) == 0)).sum())
     places = register.ids.get_indexer(traces.ids)

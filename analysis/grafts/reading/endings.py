@@ -81,6 +81,13 @@ def _losses(register: Register, clock: Clock, settings: ExportSettings, last: Fl
         if undated := int((lost & np.isnan(day) & np.isnan(register.replaced)).sum()):
             grafts = count_of(undated, "lost graft has", "lost grafts have")
             warnings.append(f"{grafts} no time of loss, so the last result's stands in.")
+        # A length of follow-up is there for most working grafts, and a time of loss for none.
+        if 0 < (timed := int((~lost & np.isfinite(day)).sum())) < (~lost).sum() / 2:
+            warnings.append(
+                f"{count_of(timed, 'graft has', 'grafts have')} a time in '{settings.loss}' but no "
+                f"loss in '{settings.lost}'. If that time is always a loss, leave out the column "
+                "that says which were lost."
+            )
     elif lost.all() and len(lost) >= 10:
         warnings.append(
             f"Every graft has a time in '{settings.loss}', and so counts as lost. If that is the "

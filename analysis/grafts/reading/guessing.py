@@ -1,5 +1,6 @@
 """Which columns of a laboratory export probably hold what. The user confirms them."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -12,8 +13,8 @@ from ...intake.guesses.results import ask_results, likeliest_results
 from ...intake.meanings import is_creatinine_name, is_patient_id_name, says
 from ...intake.names import name_key, words_of
 from ...intake.proposal import Candidate, Question
-from ...intake.units import guess_unit, time_in_name
-from ...intake.vocabulary import means
+from ...intake.units import DAYS, guess_unit, time_in_name
+from ...intake.vocabulary import means, parse
 from ...table import Table
 from ...wording import count_of
 from .units import UNIT_NAMES, is_height, states_unit
@@ -23,7 +24,13 @@ _DONOR = r"^d (age|sex)\b|\b(dage|dsex|don\w*)\b"
 # A donation after circulatory or brain death, which says nothing of the recipient's.
 _DONATION = r"\b(dcd|dbd|brain\w*|circulatory|cardiac)\b"
 _OTHER_TRANSPLANT = r"\b(list\w*|regist\w*|first|1st|referr\w*|assess\w*)\b"
-_KIND_OF_LOSS = r"\b(due|type|mode|early|late|rejection|recurren\w*|hearing|vision)\b"
+_KIND_OF_LOSS = r"\b(due|type|mode|early|late|primary|rejection|recurren\w*)\b"
+_OTHER_LOSS = r"\b(prior|prev\w*|hearing|vision|native|liver|hepatic|pancrea\w*)\b"
+_PERIOD = r"\d[ _-]?(y|yrs?|years?|m|mos?|months?|d|days?)(?![a-z])"
+_CLEARANCE = r"\bcl\b"
+_WITH_AGE = {"age", "person", "filler", "time", *_SAMPLE, *DAYS}
+_RECIPIENT = r"^(r|rec|recip|rece[pv]\w*|empf\w*|y)$"
+_OTHER_AGE = r"\b(current|final|(?<!at )graft)\b"
 _PROTEINURIA = (
     r"proteinuri|albuminuri|microalb|\bu ?[pa]cr\b|^acr\b|\bu prot"
     r"|urin\w* (total )?(prot|alb)|(prot|alb)\w* (in )?urin|(prot|alb)\w* (to )?creat"
@@ -47,12 +54,11 @@ def guess_columns(table: Table, patients: Table | None, layout: str) -> dict[str
     found: dict[str, Any] = {"id": _id(table)}
     if layout == "visits":
         found["visits"] = visits = _visits(table)
-        numbered = {time_in_name(n)[0]: n for n in column_names(table, ("date",))}
-        paired = [numbered.get(time_in_name(name)[0]) for name in visits]
-        found["visit_times"] = paired if all(paired) else None
+        paired = [_visit_date(table, name) for name in visits]
+        found["visit_times"] = paired if all(paired) and len(set(paired)) == len(paired) else None
     else:
-        serum = [] if ask_creatinine(table) else _serum(table)
-        found |= {"creatinine": _first(serum), "time": _result_time(table, found["id"])}
+        found["creatinine"] = None if ask_creatinine(table) else _first(_serum(table))
+        found["time"] = _result_time(table, found["id"], _times(table))
     tables = [table] if patients is None else [patients, table]
     if patients is not None:
         same = [n for n in patients.frame if name_key(n) == name_key(found["id"] or "")]
@@ -62,6 +68,12 @@ def guess_columns(table: Table, patients: Table | None, layout: str) -> dict[str
     starts = [name for name in dates if _is_transplant(name) and not means(name, *_OTHER_TIME)]
     starts.sort(key=lambda name: bool(means(name, "other") or says(name, _OTHER_TRANSPLANT)))
     found["from"] = _first(starts)
+    if layout == "rows" and found["from"]:
+        # Beside a date, a column such as "Month" may be the calendar's.
+        taken = [name for name in column_names(table, ("date",)) if _is_sample_date(name)]
+        if not _is_transplant(found["time"] or ""):
+            found["time"] = _result_time(table, found["id"], taken) or found["time"]
+        dates = [name for name in dates if name != found["time"]]
     found |= _loss(tables, dates if found["from"] else [])
     found |= _death(tables, dates if found["from"] else [])
     found |= _people(tables, dates if found["from"] else [])
@@ -134,8 +146,8 @@ def _people(tables: list[Table], dates: list[str]) -> dict[str, str | None]:
     ages = [
         name
         for each, name in _own(tables, "age", ("number",))
-        if not means(name, *_FOLLOW_UP, "other", "rejection", "gestation", "origin")
-        if each.frame[name].dtype.kind == "f"
+        if _is_usable_age(name)
+        and each.frame[name].dtype.kind == "f"
         and (guess_unit(name) or each.frame[name].median() < 100)
     ]
     ages.sort(key=lambda name: not _is_transplant(name))
@@ -147,6 +159,14 @@ def _people(tables: list[Table], dates: list[str]) -> dict[str, str | None]:
     ]
     age = _first(born + ages)
     return {"age": age, "sex": age and _first(sexes), "height": age and _first(heights)}
+
+
+def _is_usable_age(name: str) -> bool:
+    """At the transplant or at each result, and not today's or that at another event."""
+    if says(name, f"{_OTHER_AGE}|{_OTHER_TRANSPLANT}") or means(name, *_FOLLOW_UP, "other"):
+        return False
+    plain = (word.concepts & _WITH_AGE or says(word.text, _RECIPIENT) for word in parse(name))
+    return all(plain) or (_is_transplant(name) and not means(name, "rejection", "origin"))
 
 
 def _sex_columns(tables: list[Table]) -> list[tuple[Table, str]]:
@@ -209,8 +229,16 @@ def _is_plain_event(table: Table, name: str) -> bool:
 
 def _serum(table: Table) -> list[str]:
     numbers = column_names(table, ("number",))
-    named = [name for name in numbers if is_creatinine_name(name) and not means(name, "days")]
+    named = [name for name in numbers if _is_serum(name) and not means(name, "days")]
     return likeliest_results(table, named, _id(table))
+
+
+def _is_serum(name: str) -> bool:
+    return is_creatinine_name(name) and not says(name, _CLEARANCE)
+
+
+def _is_sample_date(name: str) -> bool:
+    return means(name, "sample") or name_key(name) == "date"
 
 
 def _first(names: list[str]) -> str | None:
@@ -222,27 +250,48 @@ def _is_transplant(name: str) -> bool:
 
 
 def _id(table: Table) -> str | None:
-    """A graft's own id comes before the patient's, who may have had two."""
+    """A graft's own id comes before the patient's, unless it only says first or second."""
     names = [n for n in column_names(table, ("number", "text")) if is_patient_id_name(n)]
     names = [name for name in names if not means(name, *_SAMPLE)]
+    counts = {name: table.frame[name].nunique() for name in names}
+    least = min((counts[name] for name in names if not _is_transplant(name)), default=0) / 2
     names.sort(key=lambda name: not _is_transplant(name))
+    names.sort(key=lambda name: counts[name] < least)
     return _first(names or list(table.frame.columns[:1]))
 
 
 def _visits(table: Table) -> list[str]:
     timed = {name: time_in_name(name) for name in column_names(table, ("number",))}
     numbered = [name for name, (number, _) in timed.items() if number is not None]
-    serum = [name for name in numbered if is_creatinine_name(name)]
+    serum = [name for name in numbered if _is_serum(name)]
     return serum or [name for name in numbered if timed[name][1] and len(words_of(name)) == 2]
 
 
-def _result_time(table: Table, graft: str | None) -> str | None:
-    """A time that changes within a graft. One since the transplant comes before a date."""
+def _visit_date(table: Table, visit: str) -> str | None:
+    """The one date with the visit's number, and its unit if both have one: 1 month is no year."""
+    number, unit = time_in_name(visit)
+    timed = {name: time_in_name(name) for name in column_names(table, ("date",))}
+    found = [
+        name
+        for name, (own_number, own_unit) in timed.items()
+        if own_number == number and (own_unit == unit or None in (own_unit, unit))
+        if not means(name, *_OTHER_TIME)
+    ]
+    return found[0] if len(found) == 1 else None
+
+
+def _times(table: Table) -> list[str]:
+    """A time since the transplant comes before a date."""
     numbers = column_names(table, ("number",))
     times = [name for name in numbers if guess_unit(name) or means(name, "time")]
     dates = sorted(column_names(table, ("date",)), key=lambda name: not means(name, *_SAMPLE))
+    return [*times, *dates]
+
+
+def _result_time(table: Table, graft: str | None, names: list[str]) -> str | None:
+    """The first that changes within a graft."""
     head = table.frame.head(50_000)
-    for name in (*times, *dates):
+    for name in names:
         if (
             name == graft
             or means(name, *_OTHER_TIME)
@@ -255,6 +304,12 @@ def _result_time(table: Table, graft: str | None) -> str | None:
     return None
 
 
+def _is_loss(name: str) -> bool:
+    """Not that of an earlier graft, of another organ, or within so many years."""
+    other = says(name, _OTHER_LOSS) or re.search(_PERIOD, name.lower())
+    return means(name, "failure") and not (means(name, *_FOLLOW_UP) or other)
+
+
 def _loss(tables: list[Table], dates: list[str]) -> dict[str, str | None]:
     """A date or time of loss, or else a yes/no column with the length of follow-up."""
     names = [(each, name) for each in tables for name in each.frame]
@@ -262,11 +317,11 @@ def _loss(tables: list[Table], dates: list[str]) -> dict[str, str | None]:
     flags = [
         name
         for each, name in names
-        if means(name, "failure") and not means(name, *_FOLLOW_UP) and name not in times
+        if _is_loss(name) and name not in times
         if not (means(name, "cause") or says(name, _KIND_OF_LOSS))
         if kind_of(each, name) != "date" and each.frame[name].nunique() == 2
     ]
-    direct = _first([n for n in times if means(n, "failure") and not means(n, *_FOLLOW_UP)])
+    direct = _first(sorted(filter(_is_loss, times), key=lambda name: not _is_transplant(name)))
     when = direct or (
         _first([name for name in times if means(name, *_FOLLOW_UP)]) if flags else None
     )

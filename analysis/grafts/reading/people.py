@@ -98,7 +98,14 @@ def _ages(cohort: Grafts, name: str) -> tuple[Floats, str]:
         latest = ages.latest(traces.graft, traces.day)
         note = f"'{name}' is read as the age at each result."
         return np.fmax(at_transplant[traces.graft] + years, latest), note
-    return first.to_numpy(np.float64)[cohort.places][traces.graft] + years, note
+    given = first.to_numpy(np.float64)
+    age, gap = given.copy(), register.replaced / DAYS["years"]
+    repeated = np.flatnonzero(np.isfinite(gap[:-1]) & (given[1:] == given[:-1]))
+    for graft in repeated:
+        age[graft + 1] = age[graft] + gap[graft]
+    if len(repeated):
+        note += " Where a patient's transplants share one age, it is taken as that at the first."
+    return age[cohort.places][traces.graft] + years, note
 
 
 def _sexes(cohort: Grafts, name: str, male: str | None) -> tuple[Floats, str]:

@@ -124,6 +124,10 @@ def _timed_columns(register: Register, settings: ExportSettings) -> dict[str, st
             )
             raise InputError(problem, "Give one time for each visit.", setting="visit_times")
         names = [find_column(table, name, "visits") for name in settings.visits]
+        if egfr := [name for name in egfr_columns(table) if name in names]:
+            problem = f"'{egfr[0]}' holds eGFR, and the visits' columns must hold creatinine."
+            remedy = "Choose those of creatinine, or give eGFR in a file with one row a result."
+            raise InputError(problem, remedy, setting="visits")
         typed = settings.visit_times or (None,) * len(names)
         return {n: _visit_time(register, n, t, settings) for n, t in zip(names, typed, strict=True)}
     chosen = settings.creatinine and find_column(table, settings.creatinine, "creatinine")

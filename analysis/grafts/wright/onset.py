@@ -16,14 +16,12 @@ from ...table import Table
 from ...wording import count_of, p_phrase
 from ..reading.cohort import Grafts, read_cohort
 from ..settings import OnsetSettings
-from ..traces import YEAR
 from .onset_rows import onset_rows
 from .sparseness import onset_doubts
 from .verdicts import classified, rule_in, verdicts
 
 EVERYONE = "All grafts"
 _MOST_GROUPS = 8
-_HALF_YEAR = YEAR / 2
 
 
 def onset_times(cohort: Grafts, settings: OnsetSettings) -> tuple[pd.DataFrame, tuple[str, ...]]:
@@ -51,9 +49,10 @@ def run_onset(table: Table, settings: OnsetSettings) -> Result:
         notes += (f"'{settings.onset_group}' is missing for {count_of(count, 'graft')}.",)
     onsets, groups = onsets[groups.notna()], groups.dropna()
     data = Censored.check(onsets["day"], onsets["pgd"])
+    own = {name: data.take((groups == name).to_numpy()) for name in groups.cat.categories}
     parts = [
-        [each.assign(group=name) for each in _describe(data.take((groups == name).to_numpy()))]
-        for name in groups.cat.categories
+        [each.assign(group=name) for each in _describe(own[name], cohort.traces.year)]
+        for name in own
     ]
     tables = {
         name: pd.concat(frames, ignore_index=True).set_index("group").reset_index()
@@ -61,7 +60,7 @@ def run_onset(table: Table, settings: OnsetSettings) -> Result:
             ("years", "curve", "histogram"), zip(*parts, strict=True), strict=True
         )
     }
-    sentence = _sentence(data)
+    sentence = _sentence(data, cohort.traces.year)
     if len(groups.cat.categories) > 1 and data.events:
         test = rank_tests(data, groups.cat.codes.to_numpy(np.int64), ("logrank",))
         tables["tests"] = pd.DataFrame(
@@ -82,12 +81,12 @@ def run_onset(table: Table, settings: OnsetSettings) -> Result:
 
 
 def _late(cohort: Grafts, onsets: pd.DataFrame) -> Iterator[str]:
-    late = (cohort.traces.first_day > YEAR) & np.isin(cohort.places, onsets.index)
+    late = (cohort.traces.first_day > cohort.traces.year) & np.isin(cohort.places, onsets.index)
     if count := int(late.sum()):
         yield (
             f"The results of {count_of(count, 'graft')} begin over a year after the transplant. "
-            "No onset could be seen until then, so the chances are too low. The graft endpoints "
-            "allow for this."
+            "No onset could be seen until then, so the chances may be too low. The graft "
+            "endpoints allow for this."
         )
 
 
@@ -104,21 +103,21 @@ def _groups(cohort: Grafts, onsets: pd.DataFrame, name: str | None) -> pd.Series
     return groups
 
 
-def _describe(data: Censored) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+def _describe(data: Censored, year: float) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     """By year, as a curve, and by half-year. Each period includes its end."""
     curve, onsets = kaplan_meier(data), np.sort(data.time[data.event])
     shares = {"probability": curve.survival, "lower": curve.upper, "upper": curve.lower}
-    ends = YEAR * np.arange(1, np.ceil(curve.time[-1] / YEAR) + 1)
+    ends = year * np.arange(1, np.ceil(curve.time[-1] / year) + 1)
     years: dict[str, Any] = {
         "year": np.arange(1, len(ends) + 1),
-        "at_risk": number_at_risk(data, np.nextafter(ends - YEAR, np.inf)),
+        "at_risk": number_at_risk(data, np.nextafter(ends - year, np.inf)),
         "onsets": np.diff(np.searchsorted(onsets, ends, side="right"), prepend=0),
         **{name: 1 - curve.read(values, ends) for name, values in shares.items()},
     }
     years["chance"] = list(map(_chance, years["probability"], years["lower"], years["upper"]))
     steps = {"day": curve.time, "at_risk": curve.at_risk, "onsets": curve.events}
     steps |= {name: 1 - values for name, values in shares.items()}
-    edges = _HALF_YEAR * np.arange(2 * len(ends) + 1)
+    edges = year / 2 * np.arange(2 * len(ends) + 1)
     counts = np.diff(np.searchsorted(onsets, edges, side="right"))
     histogram = {"from_day": edges[:-1], "to_day": edges[1:], "onsets": counts}
     return pd.DataFrame(years), pd.DataFrame(steps), pd.DataFrame(histogram)
@@ -129,14 +128,14 @@ def _chance(share: float, lower: float, upper: float) -> str | None:
     return None if np.isnan(share) else f"{share:.1%}{limits}"
 
 
-def _sentence(data: Censored) -> str:
+def _sentence(data: Censored, length: float) -> str:
     began = f"Progressive dysfunction began in {data.events:,} of {count_of(len(data), 'graft')}."
-    year = min(5, int(data.time.max() // YEAR))
+    year = min(5, int(data.time.max() // length))
     if not data.events or not year:
         return began
     curve = kaplan_meier(data)
     share, upper, lower = (
-        1 - float(curve.read(values, year * YEAR))
+        1 - float(curve.read(values, year * length))
         for values in (curve.survival, curve.lower, curve.upper)
     )
     limits = f" (95% interval {lower:.0%} to {upper:.0%})" if upper > lower else ""

@@ -11,7 +11,6 @@ from ...wording import count_of
 from ..reading.cohort import Grafts
 from ..reading.episodes import first_episodes
 from ..settings import OnsetSettings
-from ..traces import YEAR
 
 TIME, ENTRY, EVENT = "days_to_onset", "start_day", "dysfunction"
 
@@ -65,15 +64,15 @@ def onset_rows(
 
     For a single year, time counts from that year's start and ends with it.
     """
-    day = onsets["day"].to_numpy()
+    day, length = onsets["day"].to_numpy(), cohort.traces.year
     yearly = bool(settings.measures or settings.year)
-    counts = np.ceil(day / YEAR).astype(np.int64) if yearly else np.ones(len(day), np.int64)
+    counts = np.ceil(day / length).astype(np.int64) if yearly else np.ones(len(day), np.int64)
     owner = np.repeat(np.arange(len(day)), counts)
     year = np.arange(len(owner)) - np.repeat(np.cumsum(counts) - counts, counts) + 1
     last = year == counts[owner]
     graft = onsets.index.to_numpy()[owner]
     rows = pd.DataFrame({"id": onsets["id"].to_numpy()[owner], "year": year})
-    rows[ENTRY], rows[TIME] = (year - 1) * YEAR, np.where(last, day[owner], year * YEAR)
+    rows[ENTRY], rows[TIME] = (year - 1) * length, np.where(last, day[owner], year * length)
     rows[EVENT] = (last & onsets["pgd"].to_numpy()[owner]).astype(np.int64)
 
     notes: list[str] = []
@@ -130,5 +129,5 @@ def _yearly_means(cohort: Grafts, name: str, until: pd.Series) -> pd.Series:
     values = numbers(results.table, name, "measures").to_numpy()
     end = until.reindex([*range(len(cohort.register.ids)), -1]).to_numpy()[results.graft]
     used = np.isfinite(values) & (day >= 0) & (day <= end)
-    year = np.maximum(np.ceil(day[used] / YEAR), 1).astype(np.int64)
+    year = np.maximum(np.ceil(day[used] / cohort.traces.year), 1).astype(np.int64)
     return pd.Series(values[used]).groupby([results.graft[used], year]).mean()
