@@ -174,7 +174,7 @@ def _clause(
         shape = ("rises" if rising else "falls") if apart else "level" if level else "unknown"
     method = table["method"][0]
     if shape in ("rises", "falls") and _makes_detour(values[known], quantity):
-        shape = "uneven" if method == "spline" and not competing else "detour"
+        shape = "detour"
     if shape == "none":
         middle = known[[np.abs(at[known] - course.middle).argmin()]]
         if method != "spline":
@@ -203,8 +203,11 @@ def _clause(
     if turns:
         turn = f"the hazard has a turning point near {value_text(course.middle)}"
         return f"{words}. {_judged(turn, method)}"
-    if shape == "uneven":
+    if shape == "uneven" or (shape == "detour" and not competing):
         varies = _judged(f"the hazard varies with {name} ({p_phrase(course.p_value)})", method)
+        if shape == "detour":
+            # One percentile can dip where the hazard, averaged over time, does not.
+            return f"{words}. {varies}"
         wavers = (steps > 0).any() and (steps < 0).any()
         ending = "in no steady direction" if wavers else "but the direction is uncertain"
         return f"{words}. {varies}, {ending}"

@@ -73,7 +73,7 @@ def test_a_dip_too_slight_to_be_called_a_turn_is_not_hidden_between_the_ends():
     low, middle, high = result.typical_risks["risk"]
     assert middle < low < high
     for sentence in (result.sentence, risk_finding(result)):
-        assert re.search(r" at age 41, .* at 61 and .* at 80\. .* in no steady direction", sentence)
+        assert re.search(r" at age 41, .* at 61 and .* at 80\. The hazard varies with", sentence)
 
 
 def test_without_a_supported_percentile_the_risk_is_quoted():
