@@ -39,7 +39,7 @@ class Traces:
 
         The results of one day go by their hour, and then by their value.
         """
-        order = np.lexsort((creatinine, day if hour is None else hour, day, graft))
+        order = np.lexsort((creatinine, *(() if hour is None else (hour,)), day, graft))
         counts = np.bincount(graft, minlength=len(ids))
         bounds = np.concatenate([[0], np.cumsum(counts[counts > 0])])
         return cls(ids[counts > 0], bounds, day[order], creatinine[order])

@@ -7,13 +7,14 @@ from ...analysis.grafts.endpoints import ENDPOINTS
 from ...analysis.result import Result
 from ...analysis.wording import ordinal
 from ..figures import Trace, axis, figure
-from ..theme import line_style
+from ..theme import PINK, line_style
 from ..view import Look
 
 # A curve stops where so few grafts remain that one of them would move it far.
 _LEAST_AT_RISK = 5
-# The sixth style is too like the first: both are solid and bluish.
-_STYLES = dict(zip(ENDPOINTS, (0, 1, 2, 3, 4, 6), strict=True))
+_LINES = {name: line_style(place) for place, name in enumerate(ENDPOINTS)}
+# The dashes run out at five, so the sixth curve is told by its width.
+_LINES["onset"] = {"color": PINK, "dash": "solid", "width": 1.2}
 
 
 def draw_endpoints(result: Result, look: Look) -> go.Figure:
@@ -27,7 +28,7 @@ def draw_endpoints(result: Result, look: Look) -> go.Figure:
                 "name": ENDPOINTS[name],
                 "x": np.r_[0, curve["years"]],
                 "y": np.r_[0, 100 * curve["probability"]],
-                "line": {**line_style(_STYLES[name]), "shape": "hv"},
+                "line": {**_LINES[name], "shape": "hv"},
                 "hovertemplate": "%{fullData.name}: %{y:.0f}% by %{x:.1f} years<extra></extra>",
             }
         )
