@@ -188,3 +188,15 @@ def test_lifelines_is_not_imported_unless_a_fit_is_asked_for():
         "print('lifelines' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "False"
+
+
+def test_a_ridge_towards_a_power_law_is_no_maximum():
+    """In log time this hazard falls, where a log-normal's can only rise."""
+    logs = stats.weibull_min(0.7).ppf((np.arange(300) + 0.5) / 300)
+    data = Censored.check(365 * np.exp(np.minimum(logs, 1)), logs < 1, np.full(300, 365))
+    assert fit.fit_distribution(data, "lognormal").problem == "did not converge"
+    rows = fit._Rows(data.time, data.event, data.entry, np.ones(300))
+    laws = (stats.pareto(power, scale=365) for power in np.linspace(0.8, 1.4, 200))
+    ends = data.time[data.event], data.time[~data.event]
+    best = max(law.logpdf(ends[0]).sum() + law.logsf(ends[1]).sum() for law in laws)
+    assert rows.limit_loglik() == pytest.approx(best, abs=1e-3)

@@ -54,6 +54,14 @@ class _Rows:
                 - self.count[late] @ of.log_survival(self.entry[late])
             )
 
+    def limit_loglik(self) -> float:
+        """That of the best Pareto law, S(t) ∝ t⁻ᵃ, to which each family tends if all enter late."""
+        if not (self.entry > 0).all():
+            return -np.inf
+        events, logs = self.count @ self.event, self.count * np.log(self.time)
+        exposure = logs.sum() - self.count @ np.log(self.entry)
+        return float(events * (np.log(events / exposure) - 1) - logs @ self.event)
+
     def pooled(self) -> Self:
         """Equal rows as one. If they are still many, near ones too, at their mean log time.
 
@@ -83,7 +91,10 @@ def fit_distribution(data: Censored, name: DistributionName) -> ParametricFit:
     pooled = rows.pooled()
     for start in _starts(pooled, name):
         found = _by_lifelines(pooled, start)
-        if found and (se := _standard_errors(pooled, found)):
+        # The ridge towards that limit is so narrow and bent that it can pass for a maximum.
+        if not found or pooled.loglik(found) <= pooled.limit_loglik():
+            continue
+        if se := _standard_errors(pooled, found):
             return ParametricFit(found, se, rows.loglik(found))
     return ParametricFit(problem=NO_MAXIMUM)
 
