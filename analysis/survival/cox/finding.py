@@ -52,6 +52,11 @@ class _Effect:
         return not self.blank
 
     @property
+    def where(self) -> str:
+        """', at sex = F', if others modify it."""
+        return next((f", at {each.row.held}" for each in self.ratios if each.row.held), "")
+
+    @property
     def is_product(self) -> bool:
         return any(each.row.term.parts or each.row.term.shift for each in self.ratios)
 
@@ -88,13 +93,16 @@ def finding(model: Model, factor_tests: pd.DataFrame, units: Units, level: float
     elif len(plain) == 1 and not blank:
         details = _unclear(model, plain[0], level)
         parts.append(
-            f"There is no clear association between {plain[0].words} and {risk} ({details})."
+            f"There is no clear association between {plain[0].words} and {risk}{plain[0].where} "
+            f"({details})."
         )
     elif plain and not blank:
         together = overall_tests(design, model.fit)["p_value"].iloc[0]
         parts.append(
             f"No factor is clearly associated with {risk} once the others are allowed for."
         )
+        if held := [f"for {e.words}{e.where.removeprefix(',')}" for e in plain if e.where]:
+            parts.append(f"That is only {list_of(held, most=4)}.")
         if together < alpha and len(plain) == len(effects):
             parts.append(f"Together they are ({p_phrase(together)}), so they may overlap.")
     parts += [_interaction(design, e, alpha) for e in effects if e.is_product and e.whole]
@@ -162,12 +170,12 @@ def _details(model: Model, effect: _Effect, level: float, alone: bool) -> str:
     if clear := [ratio for ratio in effect.ratios[:2] if ratio.p_value < 1 - level]:
         return f"{hazard}{', and '.join(_change(sample, ratio) for ratio in clear)}; {p}"
     if first.row.term.knots or not effect.whole:
-        return p
+        return p + effect.where
     ranked = sorted(
         [(1.0, first.row.sides[1]), *((r.hazard_ratio, r.row.sides[0]) for r in effect.ratios)]
     )
     highest, lowest = (_side(sample, first.row, ranked[end][1]) for end in (-1, 0))
-    return f"highest for {highest} and lowest for {lowest}; {p}"
+    return f"highest for {highest} and lowest for {lowest}{effect.where}; {p}"
 
 
 def _unclear(model: Model, effect: _Effect, level: float) -> str:
