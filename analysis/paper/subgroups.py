@@ -15,14 +15,14 @@ from ..intake.columns import find_column, quoted
 from ..intake.names import fold
 from ..intake.outcome import counted, scope_of
 from ..intake.sample import Sample, build_sample, has_follow_up
-from ..intake.selection import derive
+from ..intake.selection import derive, select
 from ..journal import ratio, span
 from ..ranks.hindsight import hindsight_warnings
 from ..result import Result
 from ..settings import Idle
 from ..survival.cox.contrasts import ratios
-from ..survival.cox.residuals import proportional_hazards_chi2
-from ..survival.groups import bands, middle_cut, patient_codes, repeated_events, strata_codes
+from ..survival.cox.residuals import drift_p_value
+from ..survival.groups import bands, middle_cut, patient_codes, repeated_events, sided, strata_codes
 from ..survival.immortal_time import converts_units, immortal_time_warning, timing_column
 from ..survival.sentences import level_text
 from ..survival.site_codes import site_code_warnings
@@ -197,7 +197,8 @@ def _by_factor(comparison: _Comparison, name: str) -> tuple[list[Row], Row]:
     elif known.any():
         # Everyone's median, so that each pair of a trial's arms has the same subgroups.
         edge = float(f"{middle_cut(column.dropna().to_numpy()):.6g}")
-        halves = bands(name, column[known].to_numpy(), [edge])
+        values = sided(select(sample.table, sample.settings).table, column[known], [edge])
+        halves = bands(name, values, [edge])
         codes[known], levels = halves.codes, halves.names
     members = [known & (codes == code) for code in range(len(levels))]
     fits = [comparison.fit(rows, comparison.strata) for rows in members]
@@ -264,7 +265,10 @@ def _notes(
         lacking = count_of(row.missing, "patient lacks", "patients lack")
         yield f"{lacking} '{row.variable}', so its subgroups are that much smaller."
     if labels["cut"]:
-        yield f"The subgroups of {labels['cut']} meet at the median, which is in the upper one."
+        yield (
+            f"The subgroups of {labels['cut']} meet at the median, which is in the upper one "
+            "unless nothing lies below it."
+        )
     yield (
         "Judge a factor by its test of interaction, not by which limits cross 1. That test has "
         "little power, so a large p-value does not show that the subgroups are alike."
@@ -284,13 +288,11 @@ def _doubts(
     sides = [compared, comparison.used & ~compared]
     if timing := timing_column(table, sample, comparison.settings, sides):
         yield immortal_time_warning(patients.groups.column, timing)
-    if fit and fit.finite:
-        chi2 = proportional_hazards_chi2(fit, [np.ones(1, dtype=bool)])[0]
-        if (p := float(chi2_p_value(chi2))) < 0.05:
-            yield (
-                f"The groups' hazard ratio changes over time ({p_phrase(p)} for proportional "
-                "hazards), so each ratio is only an average."
-            )
+    if fit and (p := drift_p_value(fit)) < 0.05:
+        yield (
+            f"The groups' hazard ratio changes over time ({p_phrase(p)} for proportional "
+            "hazards), so each ratio is only an average."
+        )
     blank = subgroups["hazard_ratio"].isna()
     few = ~blank & (subgroups["events"] < _FEW_EVENTS)
     names = subgroups["variable"].map(sample.words) + " " + subgroups["level"]

@@ -138,13 +138,14 @@ def survival_table(
         found, start = each.incidence or each.curve, 0.0 if each.incidence else 1.0
         curve = each.incidence.overall if each.incidence else each.curve
         name = "incidence" if each.incidence else "survival"
+        unseen = np.where(np.array(times) < each.start, np.nan, 0.0)
         return {
             "time": np.array(chosen),
             "at_risk": number_at_risk(each.data, times),
-            name: curve.read(getattr(found, name), times, start),
-            "se": curve.read(found.se, times, 0.0),
-            "lower": curve.read(found.lower, times, start),
-            "upper": curve.read(found.upper, times, start),
+            name: curve.read(getattr(found, name), times, start) + unseen,
+            "se": curve.read(found.se, times, 0.0) + unseen,
+            "lower": curve.read(found.lower, times, start) + unseen,
+            "upper": curve.read(found.upper, times, start) + unseen,
         }
 
     return stack((each.key, columns(each)) for each in fitted)

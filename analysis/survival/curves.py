@@ -29,6 +29,8 @@ from .site_codes import site_code_warnings
 
 # With late entry, one event among so few early on sets the level of the whole curve.
 _THIN_RISK_SET = 4
+# A curve that starts at 100% where another has fallen below this has a head start.
+_FALLEN = 0.9
 
 
 def run(table: Table, asked: CurveSettings) -> Result:
@@ -67,7 +69,7 @@ def run(table: Table, asked: CurveSettings) -> Result:
         span = slider_span(sample.frame[cohort.groups.column].to_numpy())
         tables["cut_range"] = pd.DataFrame([span], columns=["low", "high", "step"])
     warnings = [*_bias(table, cohort), *_doubts(table, cohort, fitted), *comparison.warnings]
-    warnings += [*ratios.warnings, *_weak_medians(cohort, fitted)]
+    warnings += [*ratios.warnings, *_weak_medians(cohort, fitted), *_head_starts(cohort, fitted)]
     landmark = time_text(asked.landmark or 0, sample.spoken_unit)
     others = filter(None, (*settings.adjust, *settings.strata, settings.panels))
     return Result(
@@ -119,8 +121,8 @@ def idle(result: Result) -> Idle:
 def _usual_times(cohort: GroupedSample, fitted: list[Fitted]) -> tuple[float, ...]:
     """Round times within the follow-up, of which at least one suits every curve."""
     sample, start = cohort.sample, max(each.start for each in fitted)
-    last, landmark = float(sample.data.time.max()), cohort.settings.landmark or -np.inf
-    usual = tuple(time for time in customary_times(last, sample.unit) if time > landmark)
+    last, first = float(sample.data.time.max()), min(each.start for each in fitted)
+    usual = tuple(time for time in customary_times(last, sample.unit) if time > first)
     ends = [(each.incidence.overall if each.incidence else each.curve) for each in fitted]
     reach = min((curve.time[-1] for curve in ends if curve.survival[-1] > 0), default=last)
     if cohort.settings.adjust:
@@ -148,6 +150,18 @@ def _weak_medians(cohort: GroupedSample, fitted: list[Fitted]) -> Iterator[str]:
         yield (
             f"The median for {list_of(weak, most=4)} rests on the last few patients who are still "
             "followed, so it says little."
+        )
+
+
+def _head_starts(cohort: GroupedSample, fitted: list[Fitted]) -> Iterator[str]:
+    latest = max(fitted, key=lambda each: each.start)
+    curves = (each.incidence.overall if each.incidence else each.curve for each in fitted)
+    if any((curve.survival[curve.time <= latest.start] < _FALLEN).any() for curve in curves):
+        start = time_text(latest.start, cohort.sample.spoken_unit)
+        yield (
+            f"The curve for {_name(cohort, latest.key)} starts only at {start}, when another has "
+            "already had events, so their medians, shares and means cannot be compared. Start all "
+            "at a landmark from then on. The tests and hazard ratios allow for it."
         )
 
 
@@ -240,7 +254,8 @@ def _notes(cohort: GroupedSample, tables: dict[str, pd.DataFrame]) -> Iterator[s
     elif summary["upper"].isna().any():
         yield "A blank limit for a median is not reached."
     if tables["survival"].iloc[:, -4].isna().any():
-        yield "Survival is blank at a time after a group's follow-up ends."
+        early = "before a group's first entry, or " * bool(settings.entry)
+        yield f"Survival is blank at a time {early}after a group's follow-up ends."
     if (short := tables["restricted_mean"]["mean"].isna()).any():
         horizon = time_text(tables["restricted_mean"]["horizon"].iloc[0], cohort.sample.unit)
         yield f"The restricted mean is blank for {named(short)}: follow-up ends before {horizon}."
@@ -252,6 +267,11 @@ def _notes(cohort: GroupedSample, tables: dict[str, pd.DataFrame]) -> Iterator[s
         )
     if settings.landmark is not None:
         yield "Times, medians and means still count from 0, and not from the landmark."
+    if (summary["first_entry"] > (settings.landmark or 0)).any():
+        yield (
+            "A curve is for patients who reached the time of its first entry. Its median and mean "
+            "still count from 0."
+        )
     if settings.adjust:
         yield (
             "An adjusted curve is what the group would show with the mix of all the patients. "

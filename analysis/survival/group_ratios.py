@@ -12,7 +12,7 @@ from ..estimators.cox_fit import CoxFit, fit_cox
 from ..factors import indicators
 from ..uncertainty import chi2_p_value
 from .cox.contrasts import ratio_columns
-from .cox.residuals import proportional_hazards_chi2
+from .cox.residuals import drift_p_value
 from .curve_tables import Fitted
 from .groups import GroupedSample
 
@@ -63,8 +63,8 @@ def group_ratios(cohort: GroupedSample) -> GroupRatios:
         chi2, df = fit.wald_chi2(own), int(own.sum())
         test = {"test": "wald", "chi2": chi2, "df": df, "p_value": float(chi2_p_value(chi2, df))}
         found.tables["adjusted_test"] = pd.DataFrame([test])
-    if fit.finite and not of_incidence:
-        found.drift = float(chi2_p_value(proportional_hazards_chi2(fit, [own])[0], own.sum()))
+    if not of_incidence:
+        found.drift = drift_p_value(fit, own)
     if settings.strata and _turns(fit, _fit(cohort, _panels(cohort), False), columns["p_value"]):
         found.warnings.append(
             "The curves and medians pool the strata, and point the other way from the comparison "

@@ -10,10 +10,11 @@ import pandas as pd
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
 from ..intake.causes import any_cause, censor_competing
-from ..intake.columns import find_column, kind_of
+from ..intake.columns import find_column, kind_of, numbers
+from ..intake.derived import comparable
 from ..intake.left_out import Ledger
 from ..intake.sample import Sample, build_sample
-from ..intake.selection import derive
+from ..intake.selection import derive, select
 from ..limits import MAX_GROUPS
 from ..round_values import roundest
 from ..table import Table
@@ -122,10 +123,11 @@ def build_cohort(table: Table, settings: CurveSettings) -> GroupedSample:
     cut = None
     if group and split == "cut":
         cut = middle_cut(sample.frame[group].to_numpy()) if settings.cut is None else settings.cut
+    rows = select(table, sample.settings).table
     return GroupedSample(
         sample=sample,
         settings=settings.model_copy(update={"split": split, "cut": cut, "adjust": adjust}),
-        groups=_worded(sample, groups_in(sample.frame, group, split, cut)),
+        groups=_worded(sample, groups_in(sample.frame, group, split, cut, rows)),
         panels=_worded(sample, _by_value(sample.frame, panels, MAX_PANELS, "panels")),
         strata=strata_codes(sample.frame, [*strata, *([panels] if panels else [])]),
         competing=competing,
@@ -148,6 +150,15 @@ def bands(column: str, values: Floats, edges: Sequence[float]) -> Groups:
     names = [f"< {texts[0]}", *(f"{a} to < {b}" for a, b in pairwise(texts)), f"≥ {texts[-1]}"]
     used, codes = np.unique(np.searchsorted(ordered, values, side="right"), return_inverse=True)
     return Groups(column, tuple(names[i] for i in used), codes, used.astype(np.float64), True)
+
+
+def sided(table: Table, cells: pd.Series, edges: Sequence[float]) -> Floats:
+    """Some of a column's numbers, each on its true side of the edges: "<0.1" is below 0.1."""
+    name = find_column(table, str(cells.name))
+    # Where a patient's rows are merged, the value may come from another line than their first.
+    own = numbers(table, name).reindex(cells.index) == cells
+    values: Floats = cells.mask(own, comparable(table, name, edges, "group")).to_numpy()
+    return values
 
 
 def equal_edges(values: Floats, count: int) -> list[float]:
@@ -251,8 +262,13 @@ def _worded(sample: Sample, groups: Groups) -> Groups:
 
 
 def groups_in(
-    frame: pd.DataFrame, column: str | None, split: Split | None, cut: float | None
+    frame: pd.DataFrame,
+    column: str | None,
+    split: Split | None,
+    cut: float | None,
+    table: Table | None = None,
 ) -> Groups:
+    """The `table` that the frame came from knows which cells give only a limit."""
     if not column or split == "values":
         return _by_value(frame, column, MAX_GROUPS, "group")
     if split == "filled":
@@ -260,7 +276,7 @@ def groups_in(
         return Groups(column, tuple("filled" if filled else "empty" for filled in used), codes)
     values = frame[column].to_numpy()
     edges = equal_edges(values, 3 if split == "thirds" else 4) if cut is None else [cut]
-    found = bands(column, values, edges)
+    found = bands(column, values if table is None else sided(table, frame[column], edges), edges)
     if len(found) == 1 and cut is not None:
         low, high = format_number(values.min(), 6), format_number(values.max(), 6)
         raise InputError(

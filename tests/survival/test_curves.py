@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
+from centilia.analysis import cox_checks, subgroup_effects
 from centilia.analysis.errors import InputError
 from centilia.analysis.examples.catalogue import DATA
 from centilia.analysis.round_values import slider_span
@@ -202,3 +203,29 @@ def test_the_settings_of_a_result_reproduce_it(lung):
     assert (again.sentence, again.notes) == (first.sentence, first.notes)
     for name, table in first.tables.items():
         assert_frame_equal(again.tables[name], table)
+
+
+def test_a_cell_that_gives_a_limit_falls_on_its_own_side_of_a_cut(small):
+    cells = [cell for k in range(1, 9) for cell in ("<0.1", "0.1", f"{k}", "0.05", "0.1")]
+    study = small(t=np.arange(1, 41), e=np.ones(40), psa=cells, arm=[*"ab"] * 20)
+    assert survival_curves(**study, group="psa", cut=0.1).summary["n"].tolist() == [16, 24]
+    banded = cox_checks(**study, covariates="arm", bands="psa", edges=0.1)
+    assert banded.bands["n"].tolist() == [16, 24]
+    assert subgroup_effects(**study, group="arm", by="psa").subgroups["n"].tolist() == [16, 24]
+
+
+def test_new_years_day_is_in_its_own_year(small):
+    days = pd.to_datetime(["2007-12-31", "2008-01-01", "2008-06-01"] * 2)
+    result = survival_curves(**small(t=range(1, 7), e=[1] * 6, seen=days), group="seen", cut=2008)
+    assert result.summary["n"].tolist() == [2, 4]
+
+
+def test_a_group_that_enters_later_has_no_survival_before_and_a_head_start(small):
+    entry = np.repeat([50, 80], 30)
+    study = small(s=entry, t=np.r_[61:91, 81:111], e=np.ones(60), arm=np.repeat([*"ab"], 30))
+    result = survival_curves(**study, entry="s", group="arm", at="40,70,85")
+    wanted = [np.nan, 20 / 30, 5 / 30, np.nan, np.nan, 25 / 30]
+    assert result.survival["survival"].tolist() == pytest.approx(wanted, nan_ok=True)
+    assert warned(result, "The curve for arm = b starts only at 80")
+    assert not warned(survival_curves(**study, entry="s", group="arm", landmark=80), "starts only")
+    assert survival_curves(**study, entry="s", time_unit="years").survival["time"].min() > 50

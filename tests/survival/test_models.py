@@ -348,3 +348,28 @@ def test_the_sentence_explains_a_small_p_that_it_does_not_count():
     result = cox_model(frame, **EVENT, covariates="stage")
     assert 0.05 / 4 < result.hazard_ratios["p_value"].min() < 0.05
     assert "Allowing for the number of groups compared, no other is" in result.sentence
+
+
+def test_a_band_has_no_ratio_for_values_that_its_patients_lack(lung):
+    model = {"covariates": "age,sex,age*sex", "spline": "age", "bands": "age", "edges": 60}
+    table = cox_checks(**lung, **model).bands
+    given = table.dropna(subset="hazard_ratio").groupby("band")["contrast"].agg(list)
+    assert given["< 60"] == ["per year × male vs female"]
+    assert given["≥ 60"][:2] == ["69 vs 63, at sex = female", "male vs female, at age 63"]
+
+
+def test_no_association_is_claimed_only_where_it_was_tested(small, heart):
+    times = np.arange(1.0, 41)
+    study = small(
+        t=np.concatenate([times, times, times, times / 5]),
+        e=np.ones(160),
+        arm=np.tile(np.repeat(["control", "drug"], 40), 2),
+        sex=np.repeat(["F", "M"], 80),
+    )
+    within = cox_model(**study, covariates="arm,arm*sex", strata="sex").sentence
+    assert "and the risk of the event, at sex = F (hazard ratio 1.00" in within
+    both = cox_model(**study, covariates="arm,sex,arm*sex").sentence
+    assert "That is only for arm at sex = F and for sex at arm = control." in both
+    age = "age_at_acceptance"
+    shifted = cox_model(**heart, covariates=age, switch="transplanted", after=age).sentence
+    assert "at times before the switch." in shifted

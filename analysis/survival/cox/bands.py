@@ -8,13 +8,14 @@ import pandas as pd
 from ...arrays import Bools, Floats, Ints
 from ...errors import InputError
 from ...estimators.cox_fit import CoxFit
+from ...intake.selection import select
 from ...wording import count_of
-from ..groups import bands, equal_edges, patient_codes
+from ..groups import bands, equal_edges, patient_codes, sided
 from .contrasts import combine, ratio_columns
 from .design import Design
 from .estimates import chi2_table
 from .model import refit
-from .ratio_rows import ratio_rows
+from .ratio_rows import Row, ratio_rows
 from .settings import CheckSettings
 from .terms import Units
 
@@ -27,16 +28,18 @@ class BandFits:
 
 
 def fit_in_bands(
-    design: Design, column: str, values: Floats, settings: CheckSettings, units: Units
+    design: Design, cells: pd.Series, settings: CheckSettings, units: Units
 ) -> BandFits:
     """After-covariates are left out, so that the switch's ratio is its whole effect in a band."""
+    column, values = str(cells.name), cells.to_numpy()
     known = np.isfinite(values)
     terms = design.having(after=False)
     if not known.any() or not terms.any():
         problem = f"There is nothing to refit within bands of '{column}'."
         raise InputError(problem, "Choose a factor, and a column that is filled.", setting="bands")
     edges = settings.edges or _default_edges(values[known])
-    groups = bands(column, values[known], edges)
+    source = select(design.sample.table, design.settings).table
+    groups = bands(column, sided(source, cells[known], edges), edges)
     codes = np.full(len(values), -1)
     codes[known] = groups.codes
     band, patient = codes[design.episodes.row], patient_codes(design.sample)
@@ -73,6 +76,7 @@ def fit_in_bands(
         else:
             fits.append(fit)
             possible = ~weights[:, ~varying].any(axis=1)
+            possible &= [_is_spanned(row, design.sample.frame[codes == code]) for row in shown]
             own = weights[np.ix_(possible, varying)]
             found = ratio_columns(fit, own, settings.level)
             found["coef"], found["se"] = combine(fit, own / sizes[possible])
@@ -82,11 +86,16 @@ def fit_in_bands(
     tables = {"bands": pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)}
     if tables["bands"]["coef"].isna().any():
         notes.append(
-            "A ratio is blank in a band where the factor is constant or has no finite fit."
+            "A ratio is blank in a band where the factor is constant or has no finite fit, or "
+            "whose patients do not span the values that it is for."
         )
     if 1 < len(fits) == len(groups) and design.clusters is None:
         tables |= _same_in_all(design, terms, band, fits)
     return BandFits(tables, tuple(edges), notes)
+
+
+def _is_spanned(row: Row, band: pd.DataFrame) -> bool:
+    return all(band[column].min() <= value <= band[column].max() for column, value in row.at)
 
 
 def _default_edges(values: Floats) -> tuple[float, ...]:

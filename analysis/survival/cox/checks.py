@@ -37,14 +37,14 @@ def run(table: Table, asked: CheckSettings) -> Result:
     numbers = [term.column for term in design.terms if term.is_number]
     against = find_column(whole, asked.against, "against") if asked.against else None
     used["against"] = against = against or next(iter(numbers), None)
-    values = _optional_numbers(table, model, against) if against else None
+    values = _optional_numbers(table, model, against).to_numpy() if against else None
     tables = _proportional_hazards(model, asked.level) if design.terms else {}
     notes = list(model.notes)
     notes += ["These checks are of the cause-specific Cox model."] * bool(asked.competing)
     if asked.bands:
         used["bands"] = column = find_column(whole, asked.bands, "bands")
         units = units_of(table, asked)
-        found = fit_in_bands(design, column, _optional_numbers(table, model, column), asked, units)
+        found = fit_in_bands(design, _optional_numbers(table, model, column), asked, units)
         tables, used["edges"] = tables | found.tables, found.edges
         notes += found.notes
     tables |= _cox_snell(model, values, asked.level)
@@ -71,11 +71,10 @@ def idle(result: Result) -> Idle:
     yield from idle_items(result)
 
 
-def _optional_numbers(table: Table, model: Model, column: str) -> Floats:
+def _optional_numbers(table: Table, model: Model, column: str) -> pd.Series:
     """A column that need not be in the model, for the model's rows."""
     sample = build_sample(table, model.design.settings, numbers=[column], optional=[column])
-    values: Floats = sample.frame[column].loc[model.design.sample.frame.index].to_numpy()
-    return values
+    return sample.frame[column].loc[model.design.sample.frame.index]
 
 
 def _proportional_hazards(model: Model, level: float) -> dict[str, pd.DataFrame]:

@@ -14,14 +14,13 @@ from ...intake.selection import derive
 from ...result import Result
 from ...settings import Idle, only
 from ...table import Table
-from ...uncertainty import chi2_p_value
 from ...wording import format_number, p_phrase
 from . import estimates
 from .design import Design
 from .finding import finding
 from .model import NO_FINE_GRAY, Model, fitted_model, identities, idle_items, of_incidence, units_of
 from .ratio_rows import held_at, spline_places
-from .residuals import proportional_hazards_chi2
+from .residuals import drift_p_value
 from .settings import CoxSettings
 from .side_by_side import side_by_side
 from .switch_effect import Along, default_landmark, mantel_byar, simon_makuch
@@ -112,13 +111,11 @@ def idle(result: Result) -> Idle:
 
 
 def _drift(model: Model) -> Iterator[str]:
-    if model.fit.finite and not model.design.fine_gray:
-        chi2 = proportional_hazards_chi2(model.fit, [model.design.having()])[0]
-        if (p := float(chi2_p_value(chi2, len(model.fit.names)))) < 0.05:
-            yield (
-                f"The effects seem to change over time ({p_phrase(p)} for proportional hazards), "
-                "so a hazard ratio is only an average. The model's checks show which."
-            )
+    if not model.design.fine_gray and (p := drift_p_value(model.fit)) < 0.05:
+        yield (
+            f"The effects seem to change over time ({p_phrase(p)} for proportional hazards), "
+            "so a hazard ratio is only an average. The model's checks show which."
+        )
 
 
 def _oversized_units(model: Model, units: Units) -> Iterator[str]:

@@ -23,6 +23,7 @@ class Row:
         held: where the factors that modify it are held, such as "age 48".
         sides: the two groups or values that it compares. A step of a measurement has none.
         unit: the size of that step.
+        at: each measurement's column and a value of it at which the ratio is read.
     """
 
     term: Term
@@ -31,6 +32,7 @@ class Row:
     held: str = ""
     sides: tuple[str, ...] = ()
     unit: float = 1.0
+    at: tuple[tuple[str, float], ...] = ()
 
     @property
     def contrast(self) -> str:
@@ -59,7 +61,9 @@ def ratio_rows(design: Design, units: Units) -> list[Row]:
         compared, sides = _compared(design, term, units), _sides(design, term, unit)
         if term.shift:
             compared, sides = f"{_part(design, term, units)} × after vs before", ()
-        rows.append(Row(term, compared, weights, _held(design, term), sides, unit))
+        rows.append(
+            Row(term, compared, weights, _held(design, term), sides, unit, _at(design, term))
+        )
     return rows
 
 
@@ -121,6 +125,10 @@ def _held(design: Design, term: Term) -> str:
     return " and ".join(filter(None, places))
 
 
+def _at(design: Design, term: Term) -> tuple[tuple[str, float], ...]:
+    return tuple((each.column, each.typical) for each in _partners(design, term) if each.is_number)
+
+
 def _partners(design: Design, term: Term) -> list[Term]:
     if term.is_switch:
         return [each for each in design.terms if each.after]
@@ -136,7 +144,8 @@ def _spline_rows(design: Design, line: Term) -> Iterator[Row]:
     held = _held(design, line)
     for value, weights in zip(values, spline_weights(design, line, np.array(values)), strict=True):
         sides = (format_number(value, 6), format_number(middle, 6))
-        yield Row(line, " vs ".join(sides), weights, held, sides)
+        at = (*_at(design, line), (line.column, value), (line.column, middle))
+        yield Row(line, " vs ".join(sides), weights, held, sides, at=at)
 
 
 def _sides(design: Design, term: Term, unit: float) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ import numpy as np
 from ...arrays import Bools, Floats
 from ...estimators.cox_fit import CoxFit, inverse
 from ...estimators.kaplan_meier import kaplan_meier
+from ...uncertainty import chi2_p_value
 
 
 def scaled_schoenfeld(fit: CoxFit) -> Floats:
@@ -36,6 +37,14 @@ def proportional_hazards_chi2(fit: CoxFit, sets_of_terms: Sequence[Bools]) -> Fl
     # A term whose events all fall at one time has no trend to test.
     variance[:, np.diagonal(variance) <= 1e-10 * np.diagonal(point.information)] = np.nan
     return np.array([score[s] @ inverse(variance[np.ix_(s, s)]) @ score[s] for s in sets_of_terms])
+
+
+def drift_p_value(fit: CoxFit, terms: Bools | None = None) -> float:
+    """That test's p for these terms together, or for all. Blank unless the fit is finite."""
+    if not fit.finite:
+        return np.nan
+    chosen = np.ones(len(fit.coef), dtype=bool) if terms is None else terms
+    return float(chi2_p_value(proportional_hazards_chi2(fit, [chosen])[0], chosen.sum()))
 
 
 def baseline_steps(fit: CoxFit, x: Floats) -> Floats:
