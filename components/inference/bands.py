@@ -9,7 +9,7 @@ from ...analysis.wording import ordinal
 from ..figures import figure, plain
 from ..percentiles.styles import METHODS
 from ..theme import MUTED, SERIES
-from .panels import Panels, band_key, key
+from .panels import Panels, band_key, group_titles, key
 
 _POINTWISE, _SIMULTANEOUS = "At each value", "Whole curve"
 _SMOOTHED, _OPEN = "As smoothed", "No limit"
@@ -22,8 +22,9 @@ def draw_bands(result: Result, percentile: float) -> go.Figure:
     methods = [method for method in METHODS if method in set(rows["method"])]
     groups = list(rows["group"].dropna().unique()) or [None]
     places = [(group, method) for group in groups for method in methods]
+    names = group_titles(result, rows["group"])
     titles = [
-        METHODS[method].title + ("" if group is None else f", {group[:14]}")
+        METHODS[method].title + ("" if group is None else f", {names[group]}")
         for group, method in places
     ]
     columns = len(methods) if len(methods) > 1 else min(len(groups), 4)
@@ -70,10 +71,10 @@ def draw_bands(result: Result, percentile: float) -> go.Figure:
         band_key(_POINTWISE, MUTED, 0.42),
         band_key(_SIMULTANEOUS, MUTED, 0.16),
     ]
-    names = {trace["name"] for trace in traces}
-    if _SMOOTHED in names:
+    drawn = {trace["name"] for trace in traces}
+    if _SMOOTHED in drawn:
         keys.insert(1, key(_SMOOTHED, line={"color": MUTED, "width": 1.5, "dash": "dash"}))
-    if _OPEN in names:
+    if _OPEN in drawn:
         keys.append(
             key(_OPEN, mode="markers", marker={"symbol": "triangle-up-open", "color": MUTED})
         )

@@ -18,12 +18,13 @@ from ...analysis.result import Result
 from ...analysis.wording import list_of, ordinal, p_phrase
 from ..figures import Trace, figure
 from ..theme import BLUE, MUTED, RED, tint
-from .panels import Panels, band_key, key
+from .panels import Panels, band_key, group_titles, key
 
 _MOST_COLUMNS = 5
 _OBSERVED = {"color": BLUE, "width": 3}
 _EXPECTED = {"color": MUTED, "width": 1.6, "dash": "dash"}
 _OUTSIDE = {"color": RED, "size": 8, "symbol": "diamond"}
+_FITTED = {"ph": "Own Cox model", "sph": "Own curved Cox model"}
 _NULLS = {
     "no-effect": "With no effect",
     "ph": "Cox model",
@@ -52,7 +53,7 @@ def shown_test(result: Result, wanted: Test, among: tuple[Test, ...]) -> Test:
 
 def draw_envelope(result: Result, test: Test, percentile: float | None) -> go.Figure:
     """A panel for each group and percentile, or for one percentile if that was tested."""
-    question = result.tests.set_index("test").loc[test, "question"]
+    question, model = result.tests.set_index("test").loc[test].reindex(["question", "model"])
     p_values = _p_values(result, test)["p_value"]
     if p_values.empty:
         return _nothing()
@@ -62,12 +63,13 @@ def draw_envelope(result: Result, test: Test, percentile: float | None) -> go.Fi
     late = rows["observed"] > float(result.labels.get("followed_until", "nan"))
     rows = rows.assign(observed=rows["observed"].mask(late))
     curves = [each for _, each in rows.groupby(["group", "percentile"], sort=False, dropna=False)]
-    titles = [_title(curve.iloc[0], p_values) for curve in curves]
+    names = group_titles(result, rows["group"])
+    titles = [_title(curve.iloc[0], p_values, names) for curve in curves]
     columns = min(len(p_values) if len(p_values) > 1 else len(curves), _MOST_COLUMNS)
     panels = Panels.of(result, titles, columns, rows[["observed", "expected", "lower", "upper"]])
     traces = [t for panel, curve in enumerate(curves) for t in _traces(panels, panel, curve, test)]
     keys = [
-        key("Observed", line=_OBSERVED),
+        key(_FITTED.get(model, "Observed"), line=_OBSERVED),
         key(_NULLS[test], line=_EXPECTED),
         band_key("What chance gives", MUTED, 0.25),
         key("Beyond chance", mode="markers", marker=_OUTSIDE),
@@ -143,12 +145,12 @@ def _traces(panels: Panels, panel: int, curve: pd.DataFrame, test: Test) -> list
     ]
 
 
-def _title(row: pd.Series, p_values: pd.Series) -> str:
+def _title(row: pd.Series, p_values: pd.Series, names: dict[str, str]) -> str:
     percentile = row["percentile"]
     words = f"{ordinal(percentile)}{' percentile' if len(p_values) < 4 else ''}"
     if pd.isna(row["group"]):
         return f"{words}: {p_phrase(p_values[percentile])}"
-    return f"{row['group'][:14]}, {words}"
+    return f"{names[row['group']]}, {words}"
 
 
 def _nothing() -> go.Figure:

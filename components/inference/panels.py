@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...analysis.arrays import Floats
-from ...analysis.percentiles.covariate_scale import CovariateScale
-from ...analysis.percentiles.sentences import value_text
+from ...analysis.percentiles.covariate_scale import FEW_VALUES, CovariateScale
+from ...analysis.percentiles.sentences import group_text, value_text
 from ...analysis.percentiles.settings import CovariateSettings
 from ...analysis.result import Result
 from ..figures import Trace, band, plain
@@ -21,6 +21,7 @@ from ..theme import MUTED, tint
 
 _GAP = 0.018
 _ROW_HEIGHT, _TITLE_HEIGHT, _FRAME_HEIGHT = 190, 34, 130
+_LONGEST_CODE, _LONGEST_NAME = 2, 14
 
 
 @dataclass(frozen=True)
@@ -112,8 +113,9 @@ class Panels:
         time = time_axis(labels, ends, self.log, 8 if self.rows == 1 else 5)
         low, high = self.scale.forward([at.min(), at.max()]).tolist()
         margin = 0.02 * (high - low or 1.0)
+        values = np.unique(at) if at.nunique() <= FEW_VALUES else None
         covariate = covariate_axis(
-            labels, (low - margin, high + margin), most=12 // self.columns + 1
+            labels, (low - margin, high + margin), values, 12 // self.columns + 1
         )
         across, up = (each.pop("title")["text"] for each in (covariate, time))
         covariate |= {"nticks": 4} if self.columns > 3 else {}
@@ -145,6 +147,17 @@ class Panels:
         if self.rows > 2:
             layout["height"] = self.rows * _ROW_HEIGHT + _FRAME_HEIGHT
         return layout
+
+
+def group_titles(result: Result, groups: pd.Series) -> dict[str, str]:
+    """A bare code follows its column's name. Long names are cut, unless two would read alike."""
+    names = list(groups.dropna().unique())
+    if all(len(name) <= _LONGEST_CODE for name in names):
+        return {name: group_text(result.labels, name) for name in names}
+    cut = {name: name[:_LONGEST_NAME] for name in names}
+    if len(set(cut.values())) < len(names):
+        return {name: name for name in names}
+    return {name: name if short == name else f"{short}…" for name, short in cut.items()}
 
 
 def key(name: str, **look: Any) -> Trace:

@@ -52,6 +52,26 @@ def test_within_groups_a_curve_is_set_against_its_own_group(u_shape):
     assert "than that of the whole group, " in drawn(views.TESTS, result)["sentence"]
 
 
+@pytest.mark.parametrize(
+    ("groups", "titles"),
+    [
+        (("0", "1"), ("group: 0", "group: 1")),
+        (("Chemotherapy + placebo", "Chemotherapy + radiation"),) * 2,
+        (("Chemotherapy + radiation", "Surgery"), ("Chemotherapy +…", "Surgery")),
+    ],
+)
+def test_a_panels_title_tells_its_group_from_the_others(u_shape, groups, titles):
+    options = {"group": np.resize(groups, len(u_shape[0])), "percentiles": 50, "resamples": 19}
+    tests = api.effect_tests(*u_shape, test="parallel", **options)
+    envelope = views.GROUPS.draw(tests, views.GroupLook())
+    assert "Own Cox model" in {trace.name for trace in envelope.data}
+    for figure, pattern in (
+        (envelope, "{}, 50th percentile"),
+        (draw_bands(api.percentile_bands(*u_shape, **options), 50), "Smooth, {}"),
+    ):
+        assert {*map(pattern.format, titles)} <= {note.text for note in figure.layout.annotations}
+
+
 def test_a_scores_value_is_named_as_it_is():
     grade = np.arange(300) % 3 + 1
     time = np.random.default_rng(0).exponential(np.where(grade == 2, 9, 1))
