@@ -125,7 +125,8 @@ def comparable(table: Table, name: str, cuts: Sequence[float], setting: str) -> 
         day = dates(table, name).dt
         return day.year + (day.dayofyear - 1) / (365 + day.is_leap_year)
     for cut in cuts:
-        values = values.mask(np.isclose(values, cut, rtol=1e-12, atol=0) & (values % 1 != 0), cut)
+        near = (values - cut).abs() <= 1e-12 * abs(cut)
+        values = values.mask(near & (values != values.round()), cut)
     odd = odd_cells(table, name)
     for pattern, side in (("<(?!=)", -np.inf), (">(?!=)", np.inf)) if len(odd) else ():
         values = values.mask(

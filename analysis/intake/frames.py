@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..settings import Settings
 from ..table import Table
 from ..wording import count_of
-from .columns import facts_of, kind_of, labels, match_column, numbers, quoted, unit_of
+from .columns import facts_of, labels, match_column, numbers, quoted, unit_of
 from .names import label_of
 from .reader import FIRST_LINE, table_from_frame
 
@@ -27,6 +27,8 @@ _CLOCKS = {
 }
 # Where a frame from `read_data` keeps what its values no longer show.
 _CARRIED = "_centilia"
+# Scripts rely on these formats' groups being sorted, which settles their reference and terms.
+_SORTED = ("sav", "dta", "sas7bdat", "xpt", "parquet")
 
 
 def table_of(frame: pd.DataFrame, name: str = "") -> Table:
@@ -44,7 +46,8 @@ def table_of(frame: pd.DataFrame, name: str = "") -> Table:
     for key, column in zip(frame, columns, strict=True):
         if known := carried["columns"].get(key):
             facts[key] |= _recalled(known, key, column, frame.index)
-            kinds += [f"{key}={known['kind']}"] if known["dtype"] == column.dtype.name else []
+            if known["kind"] and known["dtype"] == column.dtype.name:
+                kinds.append(f"{key}={known['kind']}")
     table = table_from_frame(cells, name, facts, tuple(kinds))
     if cautions := carried["cautions"]:
         return replace(table, details={**table.details, "cautions": cautions})
@@ -52,8 +55,10 @@ def table_of(frame: pd.DataFrame, name: str = "") -> Table:
 
 
 def as_frame(table: Table) -> pd.DataFrame:
-    """The cells with their groups in order, and a record of what else `table_of` must know."""
+    """The cells, with a record of what else `table_of` must know."""
     frame, columns = table.frame.copy(deep=False), {}
+    kinds = dict(table.details.get("kinds", {}))
+    ordered = table.details.get("format") not in _SORTED
     for name, column in table.frame.items():
         facts = facts_of(table, name)
         kept = {key: facts[key] for key in ("caution", "by_test") if key in facts}
@@ -61,10 +66,10 @@ def as_frame(table: Table) -> pd.DataFrame:
             kept.pop("caution", None)
         if "missing_as" in facts and column.dtype.kind == "M":
             kept["missing_as"] = facts["missing_as"]
-        if "levels" in facts and column.dtype == "category":
-            frame[name] = labels(table, name)
+        if ordered and "levels" in facts and column.dtype == "category":
+            frame[name], kinds[name] = labels(table, name), "text"
         columns[name] = {
-            "kind": kind_of(table, name),
+            "kind": kinds.get(name),
             "dtype": column.dtype.name,
             "facts": kept,
             "odd": [
@@ -103,12 +108,17 @@ def _recalled(
         return facts
     if lines.name != "line" or known["dtype"] != column.dtype.name:
         return {**facts, "caution": _caution(known, name)}
-    odd = {}
-    for text, value, own in known["odd"]:
-        rows = lines.get_indexer_for(own)
-        cells = column.iloc[np.sort(rows[rows >= 0])]
-        if len(cells := cells[cells.isna() if value is None else cells == value]):
-            odd[text] = (cells.index + FIRST_LINE).tolist()
+    texts, values, own = zip(*known["odd"], strict=True)
+    places = pd.Series(np.repeat(range(len(own)), list(map(len, own))), np.concatenate(own))
+    rows = np.flatnonzero(lines.isin(places.index))
+    at, cells = places.loc[lines[rows]].to_numpy(), column.iloc[rows]
+    saved = np.array(values, np.float64)[at]
+    same = cells.isna().to_numpy() & np.isnan(saved)
+    if column.dtype.kind == "f":
+        same |= cells.to_numpy() == saved
+    odd: dict[str, list[int]] = {}
+    for place, row in zip(at[same].tolist(), rows[same].tolist(), strict=True):
+        odd.setdefault(texts[place], []).append(row + FIRST_LINE)
     return {**facts, "odd": odd} if odd else facts
 
 

@@ -20,8 +20,8 @@ from .captions import unit_in_label
 from .cells.column import Column, Distinct
 from .cells.dates import is_date, plausible
 from .cells.kinds import Typist
-from .cells.numerals import as_stored, typed_number
-from .cells.values import is_missing
+from .cells.numerals import as_stored, is_number, typed_number
+from .cells.values import is_missing, is_value
 from .columns import facts_of, find_column, quoted
 from .files.archives import opened
 from .files.decoding import as_utf8
@@ -32,7 +32,7 @@ from .files.markup import is_markup, read_markup
 from .files.typed import Facts, read_typed
 from .header import unique_names
 from .layout import Body, find_body
-from .names import fold, label_of, natural_key
+from .names import fold, label_of
 from .read_settings import Kind, ReadSettings
 from .reshape import reshape
 from .reshape.cells import factorized
@@ -123,28 +123,27 @@ def _grid(file: IO[bytes], settings: ReadSettings, account: Account) -> Grid:
 
 def _typed_body(frame: pd.DataFrame, facts: Facts, first_line: int) -> Body:
     names = unique_names([str(key) for key in frame.columns])
-    columns = dict(zip(names, frame.items(), strict=True))
     return Body(
-        {key: values for key, (_, values) in columns.items()},
-        {key: _as_factor(values) | facts.get(own, {}) for key, (own, values) in columns.items()},
+        {key: values for key, (_, values) in zip(names, frame.items(), strict=True)},
+        {key: dict(facts.get(own, {})) for key, own in zip(names, frame, strict=True)},
         np.arange(first_line, first_line + len(frame)),
     )
 
 
-def _as_factor(values: pd.Series) -> dict[str, Any]:
-    """With their levels given, the categories "10 mg", "20 mg" and "placebo" stay groups."""
+def _mixes_words_and_numbers(values: pd.Series) -> bool:
+    """As numbers, the categories "10 mg", "20 mg" and "placebo" would lose an arm."""
     if values.dtype != "category" or len(values.cat.categories) > _MOST_LEVELS:
-        return {}
-    levels = list(map(label_of, values.cat.categories))
-    if any(map(is_date, levels)) or None not in map(typed_number, levels):
-        return {}
-    return {"levels": sorted(levels, key=natural_key)}
+        return False
+    levels = [level for level in map(label_of, values.cat.categories) if not is_missing(level)]
+    return any(map(is_number, levels)) and not all(map(is_value, levels))
 
 
 def _add(typist: Typist, column: Column, values: pd.Series) -> None:
     kind = typist.kinds.get(column.name)
     # R's factors with more levels are mostly numbers or dates that were once read as text.
-    factor = kind is None and 0 < len(column.facts.get("levels", ())) <= _MOST_LEVELS
+    factor = kind is None and (
+        0 < len(column.facts.get("levels", ())) <= _MOST_LEVELS or _mixes_words_and_numbers(values)
+    )
     if "value_labels" in column.facts and kind != "number":
         values = _labelled(column, values, typist.codes[column.name])
     if isinstance(values.dtype, pd.CategoricalDtype) and values.cat.ordered:
@@ -261,4 +260,7 @@ def _table(body: Body, name: str, settings: ReadSettings, account: Account) -> T
     if settings.layout is None:
         add_events(frame, body.facts, account)
     facts = {key: own for key, own in body.facts.items() if own}
-    return Table(frame, name, tuple(account.notes), {**account.details(), "columns": facts})
+    details = {**account.details(), "columns": facts}
+    if typist.kinds:
+        details["kinds"] = dict(typist.kinds)
+    return Table(frame, name, tuple(account.notes), details)

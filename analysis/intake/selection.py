@@ -107,7 +107,7 @@ def _derive(table: Table, settings: TableSettings, recipe: list[list[str]]) -> T
         table.frame[new.name], note = new.make(table)
         notes.append(note)
         if doubts := [*cautions(table, new.sources), *_unread_sources(table, new)]:
-            facts[new.name] = {"caution": " ".join(doubts)}
+            facts[new.name] = {"caution": " ".join(doubts), **_errors_in(table, new)}
     apply_columns(table, settings.study.columns if settings.study else ())
     for setting in ("levels", "reference_level"):
         for text in getattr(settings, setting):
@@ -121,11 +121,22 @@ def _derive(table: Table, settings: TableSettings, recipe: list[list[str]]) -> T
 
 
 def _unread_sources(table: Table, new: Recipe) -> Iterator[str]:
-    """An empty cell in the new column could pass for a death or a switch that never came."""
     for name in dict.fromkeys(find_column(table, source) for source in new.sources):
         if count := len(unread_cells(table, name)):
             cells = count_of(count, "cell")
-            yield f"'{name}' has {cells} that could not be read, so '{new.name}' is empty there."
+            yield f"'{name}' has {cells} that could not be read, so '{new.name}' is unknown there."
+
+
+def _errors_in(table: Table, new: Recipe) -> dict[str, dict[str, list[int]]]:
+    """As in a spreadsheet. An empty cell could pass for a death or a switch that never came."""
+    unknown = table.frame[new.name].isna() & (new.function != "cut")
+    sources = table.frame[[find_column(table, source) for source in new.sources]]
+    unread = pd.Series(False, table.frame.index)
+    for name, cells in sources.items():
+        own = cells.index.isin(unread_cells(table, name).index)
+        unread, unknown = unread | own, unknown & (own | cells.notna())
+    lines = table.frame.index[unknown & unread].tolist()
+    return {"odd": {"#VALUE!": lines}} if lines else {}
 
 
 def _select(table: Table, conditions: tuple[str, ...]) -> Selection:

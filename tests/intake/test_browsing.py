@@ -66,7 +66,7 @@ def test_each_left_out_row_and_cell_is_explained(found):
 
 
 def test_look_alike_ids_name_each_other():
-    ids = ["AB 1", "x", "ab1", "Zoe\u0308", "ZO\u00cb", "x", "AB 10"]
+    ids = ["AB 1", "x", "ab1", "Zoe\u0308", "ZO \u00cb", "x", "AB 10"]
     found = review(table_from_frame(pd.DataFrame({"who": ids})), {"id": "who"})
     rows = rows_at(found, matching_lines(found, Query(only="look-alike")), ["who"])
     assert [row.marked for row in rows] == [[0]] * 4

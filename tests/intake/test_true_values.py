@@ -151,6 +151,10 @@ def test_a_test_in_urine_is_kept_apart_from_that_in_blood(read):
         ("height", "1.7 m", np.nan, None, False),
         ("Weight (lb)", "154 lbs", 154, "lbs", False),
         ("eGFR (mL/min/1.73m2)", "95 ml/min", 95, "ml/min", False),
+        ("bmi_kg_m2", "65 kg/m2", 65, "kg/m2", False),
+        ("bp_mm_hg", "65 mmHg", 65, "mmHg", False),
+        ("ALT (U/L)", "65 IU/L", 65, "IU/L", False),
+        ("height_cm", "65 m", np.nan, None, False),
         ("weight at 6 months", "154 lb", 154, None, True),
     ],
 )
@@ -165,7 +169,7 @@ def test_a_new_column_warns_of_the_cells_that_it_could_not_use(read):
     table = read("a,b\n2016-01-01,2016-02-01\n2016-01-01,2016?\n2016-01-01,2016-03-01\n")
     table = derive(table, TableSettings(derive="wait=days(a,b)"))
     assert columns.cautions(table, ["wait"]) == (
-        "'b' has 1 cell that could not be read, so 'wait' is empty there.",
+        "'b' has 1 cell that could not be read, so 'wait' is unknown there.",
     )
 
 

@@ -310,15 +310,40 @@ def test_what_read_data_could_not_read_is_warned_of_in_the_result(ward):
         assert sum("'psa' gives only a limit" in each for each in result.warnings) == 1
 
 
-def test_read_data_keeps_the_order_of_groups_and_the_kinds_that_were_chosen(tmp_path):
+def test_read_data_sorts_labelled_groups_and_keeps_the_kinds_that_were_chosen(tmp_path):
     grades = ["Well", "Fair", "Poor"]
     cells = {"days": range(1, 7), "grade": pd.Categorical(grades * 2, grades), "dead": 1}
     path = tmp_path / "graded.dta"
     pd.DataFrame(cells).assign(site=["EU", "NA"] * 3, born_wt=3400).to_stata(path)
     data = analysis.read_data(path, column_kind=["site=text", "born_wt=number"])
-    for group, order in (("grade", grades), ("site", ["EU", "NA"])):
+    assert data["grade"].dtype == pd.CategoricalDtype(sorted(grades), ordered=False)
+    for group, order in (("grade", sorted(grades)), ("site", ["EU", "NA"])):
         assert survival_curves(data, **LUNG, group=group).summary["group"].tolist() == order
     assert analysis.check_data(data).columns["kind"].iloc[-1] == "number"
+
+
+def test_read_data_keeps_the_order_of_groups_in_prism(tmp_path):
+    rows = [f"{day},{day % 2},\n{day},,1" for day in range(1, 6)]
+    (tmp_path / "mice.csv").write_text("\n".join(["Days,Vehicle,Drug", *rows]))
+    data = analysis.read_data(tmp_path / "mice.csv", layout="groups")
+    found = survival_curves(data, time="Days", event="Event", group="Group").summary
+    assert found["group"].tolist() == ["Vehicle", "Drug"]
+
+
+@pytest.mark.parametrize("ordered", [False, True])
+def test_a_trend_over_a_categorical_with_no_order_is_warned_of(ordered):
+    risks = pd.Categorical(["low", "medium", "high"] * 10, ["low", "medium", "high"], ordered)
+    data = pd.DataFrame({"days": range(1, 31), "dead": 1, "risk": risks})
+    warned = " ".join(analysis.trend_test(data, **LUNG, covariate="risk").warnings)
+    assert ("takes high, low and medium to run from low to high" in warned) != ordered
+
+
+def test_a_switch_made_from_an_unreadable_date_is_not_taken_as_none():
+    days = ["2016?", "", "2016?", *(f"2016-01-{day:02}" for day in range(2, 9)), "", ""]
+    data = pd.DataFrame({"listed": "2016-01-01", "tx": days, "days": range(21, 33), "dead": 1})
+    data.loc[1, "listed"] = "soon"
+    result = analysis.cox_model(data, **LUNG, derive="wait=days(listed,tx)", switch="wait")
+    assert result.left_out["line"].tolist() == [2, 4]
 
 
 def test_read_data_does_not_let_the_tests_of_a_long_export_mix(tmp_path):
@@ -328,7 +353,7 @@ def test_read_data_does_not_let_the_tests_of_a_long_export_mix(tmp_path):
         analysis.cox_model(analysis.read_data(tmp_path / "labs.csv"), **LUNG, covariates="result")
 
 
-@pytest.mark.parametrize("groups", [["placebo", "10 mg", "20 mg"], ["0", "1", "2", "3+"]])
+@pytest.mark.parametrize("groups", [["placebo", "10 mg", "20 mg"], ["none", "1", "2", "3+"]])
 def test_a_categorical_of_words_and_numbers_is_groups(tmp_path, groups):
     arms = pd.Categorical(groups * 8, groups, ordered=True)
     data = pd.DataFrame({"days": range(1, len(arms) + 1), "dead": 1, "arm": arms})
@@ -337,3 +362,10 @@ def test_a_categorical_of_words_and_numbers_is_groups(tmp_path, groups):
         result = analysis.cox_model(frame, **LUNG, covariates="arm")
         assert len(result.coefficients) == len(groups) - 1
         assert f"{len(arms)} patients" in result.labels["scope"]
+
+
+def test_parquets_categories_of_numbers_and_gaps_are_numbers(tmp_path):
+    doses = pd.Categorical(["10 mg", "20 mg", "unknown", "40 mg"])
+    pd.DataFrame({"dose": doses}).to_parquet(tmp_path / "doses.parquet")
+    found = analysis.read_data(tmp_path / "doses.parquet")["dose"]
+    np.testing.assert_array_equal(found, [10, 20, np.nan, 40])

@@ -40,6 +40,7 @@ _MEASURED = r"^[^0-9]*(?:[0-9]+[.,][0-9]|[3-9][0-9]|[0-9]{3})"
 _OF_THE_KIDNEY = r"proteinuri|albuminuri|\bu?[pa]cr\b"
 # Registries such as SEER pad these with zeros.
 _AMOUNTS = r"\b(size|diameter|thickness|depth|nodes|number of|psa|dose|volume|percent\w*|mm|cm)\b"
+_SAME_UNITS = {"iu/l": "u/l", "ug/l": "ng/ml", "ng/l": "pg/ml", "cc": "ml", "bpm": "beats/min"}
 
 
 def plain_numbers(cells: pa.ChunkedArray) -> Floats | None:
@@ -266,7 +267,7 @@ def _common_unit(column: Column, distinct: Distinct, numerals: Numerals) -> tupl
     if rows[units == ""].sum() <= rows[known].sum() or np.isnan(bare).all():
         return scale, typed[top]
     # Where few cells have a unit, it may have been typed because it is not the column's.
-    if heading := _stated_unit(column):
+    if heading := _stated_unit(column, unit):
         if _unit_key(heading) == _unit_key(unit):
             return scale, typed[top]
         return np.where(marked, np.nan, scale), ""
@@ -280,16 +281,20 @@ def _common_unit(column: Column, distinct: Distinct, numerals: Numerals) -> tupl
     return scale, ""
 
 
-def _stated_unit(column: Column) -> str | None:
+def _stated_unit(column: Column, typed: str) -> str | None:
     name, label = column.name, column.facts.get("label", "")
-    named = duration_unit(name) if unit_in(name) in DAYS else unit_in(name)
+    words, letters = words_of(name), "".join(words_of(typed))
+    if any("".join(words[at:]) == letters for at in range(len(words))):
+        named: str | None = typed  # As in "bmi_kg_m2".
+    else:
+        named = duration_unit(name) if unit_in(name) in DAYS else unit_in(name)
     return column.facts.get("unit") or unit_in_label(name) or unit_in_label(label) or named
 
 
 def _unit_key(unit: str) -> list[str]:
     """The same for "lb" and "lbs", and for "ml/min" and "mL/min/1.73 m²"."""
-    parts = name_key(unit).replace("μ", "u").split("/")[:2]
-    return [unit_in(part) or part for part in parts]
+    key = name_key(unit).replace("μ", "u")
+    return [unit_in(part) or part for part in _SAME_UNITS.get(key, key).split("/")[:2]]
 
 
 def suspects(values: Floats, name: str = "") -> list[float]:
