@@ -102,7 +102,7 @@ def controls(context: Context) -> Parts:
         columns(context, "covariates", "Factors (covariates)", "Known when follow-up starts."),
         competing_causes(context),
         choice(context, "model", "Chart the ratios of", _MODELS, _OF_MODELS)
-        if values.get("competing") or values.get("cause")
+        if (values.get("competing") or values.get("cause")) and tab not in ("bands", "checks")
         else None,
         folded(
             "Transplant or switch",

@@ -23,6 +23,7 @@ from ..analysis.survival.suggestions import (
     likeliest_group,
 )
 from ..analysis.table import Table
+from ..analysis.wording import list_of
 from ..components.controls import (
     choice,
     choices,
@@ -54,6 +55,7 @@ _SCALES = {
     "hazard": "Cumulative hazard",
     "loglog": "Log–log",
 }
+_OF_CURVES = {"panels": "panels", "adjust": "adjustment", "landmark": "landmark"}
 
 
 def defaults(context: Context) -> dict[str, Any]:
@@ -77,15 +79,29 @@ def defaults(context: Context) -> dict[str, Any]:
 
 
 def controls(context: Context) -> Sequence[Component | None]:
-    return [
+    values, tab = context.values, context.values.get("tab")
+    shared = [
         column(context, "group", "Compare groups of", optional=True),
         *_grouping(context),
         competing_causes(context),
+    ]
+    strata = columns(context, "strata", "Compare only within (strata)", "Such as the centre.")
+    if tab in (paper.BASELINE_TAB.name, paper.SUBGROUPS_TAB.name):
+        unused = [words for name, words in _OF_CURVES.items() if values.get(name)]
+        hint = f"This tab does not use the curves' {list_of(unused, 'or')}." if unused else ""
+        stratified = folded("Strata", strata, open=bool(values.get("strata")))
+        return [
+            *shared,
+            html.P(hint, className="hint") if hint else None,
+            stratified if tab == paper.SUBGROUPS_TAB.name else None,
+        ]
+    return [
+        *shared,
         folded(
             "Panels and strata",
             column(context, "panels", "A panel for each", "Side by side.", optional=True),
-            columns(context, "strata", "Compare only within (strata)", "Such as the centre."),
-            open=bool(context.values.get("panels") or context.values.get("strata")),
+            strata,
+            open=bool(values.get("panels") or values.get("strata")),
         ),
         folded(
             "Adjust, or start later",
@@ -99,7 +115,7 @@ def controls(context: Context) -> Sequence[Component | None]:
                 "Only those still followed then are kept.",
                 placeholder="The start of follow-up",
             ),
-            open=bool(context.values.get("adjust") or context.values.get("landmark")),
+            open=bool(values.get("adjust") or values.get("landmark")),
         ),
     ]
 

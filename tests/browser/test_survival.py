@@ -87,3 +87,10 @@ def test_a_measurement_is_not_cut_unless_that_is_asked_for(user):
     user.open("/survival", example="stanford_1980")
     assert not user.values().get("group")
     assert user.sentence().startswith("Of 184 patients, 113 ")
+
+
+def test_a_tab_offers_no_control_that_it_ignores(user):
+    user.open("/survival", example="lung").choose("adjust", "age").tab("Subgroups")
+    assert user.page.get_by_text("This tab does not use the curves' adjustment.").is_visible()
+    assert not user.page.locator('[data-setting="adjust"], [data-setting="landmark"]').count()
+    assert "adjusted for age" in user.tab("Curves").sentence()
