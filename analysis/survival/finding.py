@@ -93,6 +93,7 @@ class Finding:
         years, rest = divmod(time, 365)
         whole_years = cohort.sample.spoken_unit == "days" and years > 1 and not rest
         when = self._when(time) + f" ({years:g} years)" * bool(whole_years)
+        when += "" if firm else ", when a curve rests on few patients"
         if settings.competing:
             return (
                 f"By {when}, the share who {outcome.had} was {shares}, "

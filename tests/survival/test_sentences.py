@@ -176,3 +176,10 @@ def test_methods_name_columns_by_their_labels(heart):
     assert "terms for age at the operation" in words
     curves = survival_curves(**heart | {"study": study}, group="hla_a2", adjust="prior_surgery")
     assert "adjusted for earlier surgery" in KM.methods(curves)
+
+
+def test_a_share_that_rests_on_one_patient_says_so():
+    frame = pd.DataFrame({"days": [*range(1, 40), 900], "dead": [1] * 5 + [0] * 35})
+    early, late = (survival_curves(frame, **DAYS, at=at).sentence for at in ("20,500", 500))
+    assert "At 20 days, the share" in early
+    assert "At 500 days, when a curve rests on few patients, the share" in late
