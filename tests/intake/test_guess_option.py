@@ -155,7 +155,7 @@ def test_a_death_without_its_day_is_counted(saved, command):
     assert "1 patient has no event, though 'days_to_death' is filled" in warnings
 
 
-@pytest.mark.parametrize("other", ["zoé 1", "Zoé1", "Zoe\u0301 1", "Zoé \uff11"])
+@pytest.mark.parametrize("other", ["zoé 1", "Zoé1", "zoe\u0301 1", "Zoé \uff11"])
 @pytest.mark.parametrize("name", ["km", "grafts", "zscores"])
 def test_ids_that_look_alike_are_pointed_out(file_of, command, name, other):
     columns = {
