@@ -48,6 +48,7 @@
       const source = () => ({ owner: slide.id ?? "page", dataset, values: slide.values, ids: false });
       panel = new centilia.Panel(stage, { view, title, source, set, onSlide: set, scale, fill: true, auto: !!slide.id });
       if (slide.note) panel.card.sentence.after(element("p", { class: "own-note" }, slide.note));
+      if (slide.outdated) panel.card.warnings.before(element("p", { class: "warning" }, slide.outdated));
       panel.refresh();
       dialog.focus();
     };

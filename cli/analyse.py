@@ -20,7 +20,7 @@ from ..analysis.wording import count_of, list_of
 from ..components.command import changed_values, options
 from ..service.threads import on_threads
 from .options import Parser, add_options, settings_from
-from .output import as_json, as_text, json_text, write_tables
+from .output import as_json, as_text, json_text, left_over, write_tables
 
 
 def analyse(analysis: Analysis[Any], words: Sequence[str]) -> None:
@@ -58,10 +58,12 @@ def analyse(analysis: Analysis[Any], words: Sequence[str]) -> None:
     result = replace(result, notes=(*notes, *result.notes), warnings=(*idle, *result.warnings))
 
     if given["out"]:
+        _spare_inputs(result, given["out"], [*source[:1], *settings.links().values()])
+        earlier = left_over(result, given["out"])
         write_tables(result, given["out"])
         _write_figures(analysis, result, table.name, source, given["out"])
         print(f"Wrote the tables and figures to {given['out']}")
-        for warning in result.warnings:
+        for warning in (*result.warnings, *earlier):
             print(f"Warning: {warning}", file=sys.stderr)
     else:
         print(json_text(as_json(result)) if given["json"] else as_text(result))
@@ -104,6 +106,14 @@ def _in_project(path: Path, name: str) -> Table:
         )
     table = project.tables[keys[0]]
     return replace(table, details={**table.details, "in_project": True})
+
+
+def _spare_inputs(result: Result, folder: Path, files: Sequence[str]) -> None:
+    """A table can be called as the file is, such as grafts.csv."""
+    for target in filter(Path.exists, (folder / f"{name}.csv" for name in result.tables)):
+        if any(Path(file).exists() and target.samefile(file) for file in files):
+            problem = f"A table of the result would overwrite your data in {target.name}."
+            raise InputError(problem, "Choose another folder.", setting="out")
 
 
 def _write_figures(

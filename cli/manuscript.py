@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
+from ..analysis.idle import reading_warnings
 from ..analysis.intake.read_settings import ReadSettings
 from ..analysis.intake.settings import FollowUpSettings
 from ..analysis.resampling import running_with
@@ -32,7 +33,8 @@ def manuscript(parser: Parser, words: Sequence[str]) -> None:
     add_document_options(parser)
     given = parser.read(words)
 
-    table = open_table(given["file"], settings_from(ReadSettings, given), given)
+    read = settings_from(ReadSettings, given)
+    table = open_table(given["file"], read, given)
     if given["guess"]:
         settings, guesses = with_guesses(ManuscriptSettings, table, given)
     else:
@@ -48,6 +50,6 @@ def manuscript(parser: Parser, words: Sequence[str]) -> None:
         document = document_of(workspace, report, "docx", audience)
     if not settings.factors:
         guesses += (f"The factors are {list_of(cards[0].values['columns'], most=100)}.",)
-    for line in (*guesses, *gaps):
+    for line in (*guesses, *gaps, *(f"Warning: {each}" for each in reading_warnings(table, read))):
         print(line, file=sys.stderr)
     write_document(document, given["out"] / "manuscript.docx", given)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..analysis.printing import as_texts
 from ..analysis.result import Result
+from ..analysis.wording import list_of
 from ..components.downloads import csv_bytes
 
 _PRINTED_ROWS = 40
@@ -54,6 +55,14 @@ def write_tables(result: Result, folder: Path) -> None:
     words |= {"scope": result.labels.get("scope", "")}
     words |= {"warnings": result.warnings, "notes": result.notes}
     (folder / "result.json").write_text(json.dumps(words, indent=2), encoding="utf-8")
+
+
+def left_over(result: Result, folder: Path) -> list[str]:
+    """A warning, where an earlier run's tables could pass for this one's. Nothing is deleted."""
+    others = sorted(file.name for file in folder.glob("*.csv") if file.stem not in result.tables)
+    if not (others and (folder / "result.json").exists()):
+        return []
+    return [f"The folder holds an earlier run. This one did not write {list_of(others, most=20)}."]
 
 
 def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:

@@ -3,14 +3,18 @@
 import sys
 import tempfile
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..analysis.errors import InputError
+from ..analysis.intake.identifying import with_fixed_columns, without_columns
 from ..analysis.intake.read_settings import ReadSettings
 from ..analysis.intake.reader import read_table
 from ..analysis.intake.roles import new_event_values
+from ..analysis.percentiles.prepared import prepare
+from ..analysis.percentiles.settings import CovariateSettings
 from ..analysis.resampling import running_with
 from ..analysis.table import Table
 from ..analysis.wording import count_of, list_of
@@ -18,14 +22,16 @@ from ..components.drawing import Audience
 from ..components.report.card import Finding, exported, provenance
 from ..components.report.html import report_html
 from ..components.report.pictures import Medium
+from ..components.view import find_view
 from ..pages.documents import Document, document_of
 from ..pages.findings import finding_of
 from ..pages.state import SHEETS
 from ..service.config import Config
 from ..service.project import Project, add_project, read_project
-from ..service.report import Report
+from ..service.report import Card, Report
 from ..service.store import Store
 from ..service.threads import on_threads
+from ..service.work import sheet_of
 from .drawing import draw, find_browser
 from .options import Parser
 from .output import as_json, json_text
@@ -64,9 +70,11 @@ def report(parser: Parser, words: Sequence[str]) -> None:
         raise InputError("This project's report has no cards.", "Use 'Add to report' and save it.")
     newer = _newer_tables(project, given["data"])
     _refuse_new_event_values(project, newer)
+    for card in project.manifest.report.cards:
+        _free_sheets(card, project, newer)
+        if card.dataset and card.dataset in newer:
+            _keep_scale(card, project.tables[card.dataset], newer[card.dataset])
     project = replace(project, tables={**project.tables, **newer})
-    for card in project.manifest.report.cards if newer else ():
-        card.values.pop(SHEETS, None)  # a newer export's sheets may have other names
     _set_closing_date(project.manifest.report, given["closing_date"], newer)
     patients = not given["no_patients"]
     audience = Audience(patients=patients, ids=patients and given["ids"])
@@ -136,9 +144,36 @@ def _newer_tables(project: Project, replacements: Sequence[str]) -> dict[str, Ta
         # Where the old file ended would cut off the new patients.
         dataset.read.pop("last_line", None)
         read = ReadSettings.parse(dataset.read)
-        tables[dataset.key] = read_table(Path(file), read, used_by=dataset.roles)
+        table = read_table(Path(file), read, used_by=dataset.roles)
+        tables[dataset.key] = _dropped_again(project.tables[dataset.key], table)
         dataset.name, dataset.example = Path(file).name, None
     return tables
+
+
+def _dropped_again(old: Table, new: Table) -> Table:
+    """The cards use the columns that took the place of the dropped ones."""
+    if not (dropped := [name for name in old.details.get("dropped", ()) if name in new.frame]):
+        return new
+    new = with_fixed_columns(new, old.details.get("fixed", ()))
+    return without_columns(new, dropped, old.details.get("numbered"))[0]
+
+
+def _free_sheets(card: Card, project: Project, newer: Collection[str]) -> None:
+    """A newer export's sheet may have another name. A card of another sheet stays refused."""
+    for role, sheet in list(card.values.get(SHEETS, {}).items()):
+        key = card.values[role] if role else card.dataset
+        if key and key in newer and sheet == sheet_of(project.tables[key]):
+            del card.values[SHEETS][role]
+
+
+def _keep_scale(card: Card, old: Table, new: Table) -> None:
+    """A saved bandwidth is in the unit of the scale that was chosen for the old data."""
+    kind = find_view(card.view).analysis.settings
+    if issubclass(kind, CovariateSettings) and card.values.get("h1"):
+        with suppress(InputError):  # running the card says what is wrong
+            before, now = (prepare(table, kind.pick(card.values)).scale.log for table in (old, new))
+            if before != now:
+                card.values["covariate_scale"] = "log" if before else "linear"
 
 
 def _refuse_new_event_values(project: Project, newer: Mapping[str, Table]) -> None:

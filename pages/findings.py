@@ -1,6 +1,7 @@
 """From a stored card to its finding, for the Report page and for `centilia report`."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
@@ -48,11 +49,12 @@ def outdated(card: Card, datasets: Iterable[Dataset]) -> str | None:
 
 def finding_of(workspace: Workspace, card: Card, run_long: Run = compute) -> Finding:
     """`run_long` gives the result of an analysis that runs in the background."""
-    view = find_view(card.view)
+    view, old = find_view(card.view), outdated(card, workspace.datasets())
 
     def result_with(changes: Mapping[str, Any]) -> Result:
         state = {"dataset": card.dataset, "values": {**card.values, **changes}}
-        return (run_long if view.background else compute)(workspace, work_of(state, view.analysis))
+        found = (run_long if view.background else compute)(workspace, work_of(state, view.analysis))
+        return replace(found, warnings=(old, *found.warnings)) if old else found
 
     try:
         result = result_with({})
@@ -88,7 +90,8 @@ def _file_words(workspace: Workspace, dataset: Dataset) -> list[str]:
         bundled = workspace.table(EXAMPLE + dataset.example).frame
         unchanged = bundled.filter(table.frame.columns).equals(table.frame)
         return [EXAMPLE + dataset.example if unchanged else _in_project(dataset)]
-    if not PurePath(dataset.name).suffix[1:].isalnum():
+    # Pasted cells are named by the time, as in "Pasted at 12.30.45".
+    if not (suffix := PurePath(dataset.name).suffix[1:]).isalnum() or suffix.isdigit():
         return [_in_project(dataset)]
     read = changed_values(ReadSettings.parse(dataset.read))
     return [dataset.name, *options(ReadSettings, read)]

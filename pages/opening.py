@@ -9,7 +9,7 @@ from ..analysis.examples.catalogue import examples
 from ..analysis.intake.settings import FollowUpSettings, TableSettings
 from ..analysis.table import Table
 from ..components.page import Context, Page
-from ..service.store import EXAMPLE, Dataset, Workspace
+from ..service.store import EARLIER, EXAMPLE, Dataset, Workspace
 from .links import FROM_LINK, Followed, followed
 from .state import table_of
 from .times import clock_of, converted
@@ -43,7 +43,7 @@ def open_page(
     own = {dataset.key: dataset for dataset in workspace.datasets()}
     mine = own.get(current or "")
     if mine:
-        kept = saved.get(mine.key, {})
+        kept = saved.get(mine.key) or _of_earlier_version(workspace, mine, saved)
         link = _link(page, workspace, mine, kept)
         context = _with_roles(page, mine, link.roles, own)
         if kept.get("changed", {}).get("use_anyway") or page.fits(context):
@@ -54,6 +54,17 @@ def open_page(
     link = _link(page, workspace, example, kept)
     opening = _with_choices(page, _with_roles(page, example, link.roles, own), example, kept)
     return replace(_under(link, opening), passed_over=None if mine is example else mine)
+
+
+def _of_earlier_version(
+    workspace: Workspace, dataset: Dataset, saved: Mapping[str, Any]
+) -> Mapping[str, Any]:
+    """A file that is given again takes over the choices, unless it has mostly other columns."""
+    for old in workspace.datasets():
+        if old.name == dataset.name + EARLIER and (kept := saved.get(old.key)):
+            before, now = (workspace.table(each.key).frame.columns for each in (old, dataset))
+            return kept if 2 * len(before.intersection(now)) >= len(before) else {}
+    return {}
 
 
 def _link(page: Page, workspace: Workspace, dataset: Dataset, kept: Mapping[str, Any]) -> Followed:

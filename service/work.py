@@ -62,13 +62,14 @@ def datasets_of(work: Work) -> dict[str, str]:
 
 def sheets_read(workspace: Workspace, work: Work) -> dict[str, str]:
     """Where a file holds several tables, the one that is read. By setting, as in `datasets_of`."""
-    found = {}
-    for role, key in datasets_of(work).items():
-        details = workspace.table(key).details
-        among = [part for part in ("member", "sheet") if len(details.get(f"{part}s", ())) > 1]
-        if among:
-            found[role] = ": ".join(details["read"].get(part, "") for part in among)
-    return found
+    found = {role: sheet_of(workspace.table(key)) for role, key in datasets_of(work).items()}
+    return {role: sheet for role, sheet in found.items() if sheet}
+
+
+def sheet_of(table: Table) -> str:
+    """Empty if its file holds no other table."""
+    among = [part for part in ("member", "sheet") if len(table.details.get(f"{part}s", ())) > 1]
+    return ": ".join(table.details["read"].get(part, "") for part in among)
 
 
 @cache

@@ -1,7 +1,7 @@
 """Everything that a report says about one result."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -56,7 +56,7 @@ def provenance(finding: Finding, audience: Audience) -> dict[str, Any]:
     settings, source = finding.result.settings, finding.source
     values = {**changed_values(settings), **source.links}
     idle = idle_settings(finding.view.analysis, finding.result)
-    values = {name: value for name, value in values.items() if name not in idle}
+    values = _in_effect(values, idle)
     filters = values.get("where", [])
     withheld: list[str] = []
     if not audience.ids:
@@ -93,6 +93,17 @@ def exported(finding: Finding, audience: Audience, *, live: bool = False) -> dic
         frames = {stop: _frame(finding, span, stop, audience) for stop in _stops(span)}
         card["frames"] = {s: f for s, f in frames.items() if f and s != slider["value"]}
     return {**card, "drawing": drawn, "about": provenance(finding, audience)}
+
+
+def _in_effect(values: Mapping[str, Any], idle: Collection[str]) -> dict[str, Any]:
+    """`idle` names whole settings, and single items of a list, as `per=age` for `age=10`."""
+    kept = {name: value for name, value in values.items() if name not in idle}
+    for name, _, item in (key.partition("=") for key in idle):
+        if item and name in kept:
+            kept[name] = [v for v in kept[name] if item not in (v, v.rpartition("=")[0].strip())]
+            if not kept[name]:
+                del kept[name]
+    return kept
 
 
 def _used_part(settings: Settings, values: Mapping[str, Any]) -> dict[str, Any]:

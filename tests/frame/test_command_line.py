@@ -67,3 +67,17 @@ def test_text_json_and_files_agree(command, capsys, tmp_path):
     assert pd.read_csv(tmp_path / "summary.csv")["median"].tolist() == [631]
     assert json.loads((tmp_path / "result.json").read_text())["settings"]["event"] == "dead"
     assert "631" in (tmp_path / "figures.html").read_text().split('id="report-data"')[1]
+
+
+def test_out_does_not_write_over_the_file_that_was_read(refusal, tmp_path):
+    (file := tmp_path / "summary.csv").write_text(rows := "days,dead\n1,1\n2,0\n3,1\n")
+    assert "summary.csv" in refusal("km", file, *KM[2:], "--out", tmp_path)
+    assert ([*tmp_path.iterdir()], file.read_text()) == ([file], rows)
+
+
+def test_out_names_what_an_earlier_run_left(capsys, tmp_path):
+    (tmp_path / "mine.csv").touch()
+    main([*KM, "--group", "age", "--out", str(tmp_path)])
+    assert "earlier run" not in capsys.readouterr().err
+    main([*KM, "--out", str(tmp_path)])
+    assert "trend.csv" in capsys.readouterr().err

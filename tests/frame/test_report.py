@@ -234,3 +234,78 @@ def test_a_control_character_in_a_label_does_not_stop_the_slides(web, client, st
     slides = Presentation(io.BytesIO(client.ask("report/slides", images=[None]))).slides
     tables = [shape.table for slide in slides for shape in slide.shapes if shape.has_table]
     assert any("a b" in cell.text for each in tables for cell in each.iter_cells())
+
+
+def test_every_export_says_that_a_card_s_file_was_given_again(client, command, tmp_path):
+    frame = find_example("stanford_1980").load()
+    for rows in (frame[:120], frame):
+        key = upload(client, "ward.csv", rows.to_csv(index=False))
+        client.ask("report/add", **next(client.panels("survival", key)))
+    said = client.ask("report/list")["cards"][0]["outdated"]
+    old, new = content(client.ask("report/html"))["cards"]
+    assert old["drawing"]["warnings"] == [said, *new["drawing"]["warnings"]]
+    slide = Presentation(io.BytesIO(client.ask("report/slides", images=[None] * 2))).slides[1]
+    assert any("(earlier)" in shape.text for shape in slide.shapes if shape.has_text_frame)
+    (project := tmp_path / "saved.centilia").write_bytes(client.ask("project/save"))
+    assert command("report", project)["cards"][0]["warnings"][0] == said
+
+
+def test_a_newer_export_does_not_put_a_card_on_another_sheet(client, refusal, tmp_path):
+    frame, book = find_example("stanford_1980").load(), tmp_path / "ward.xlsx"
+    with pd.ExcelWriter(book) as writer:
+        frame[:120].to_excel(writer, sheet_name="North", index=False)
+        frame[120:].to_excel(writer, sheet_name="South", index=False)
+    key = upload(client, book.name, book.read_bytes())
+    client.ask("report/add", **next(client.panels("survival", key)))
+    client.ask("data", key=key, edit="read", form={"sheet": "South"})
+    (project := tmp_path / "saved.centilia").write_bytes(client.ask("project/save"))
+    assert "made on 'North'" in refusal("report", project, "--data", book, "--json")
+
+
+def test_a_newer_export_keeps_the_scale_of_a_saved_bandwidth(client, command, tmp_path):
+    frame = find_example("stanford_1980").load()[["days", "dead", "age"]]
+    key = upload(client, "ward.csv", frame.to_csv(index=False))
+    chosen = {"method": ["smooth"], "h1": 6, "covariate_scale": "auto"}
+    client.ask("report/add", **next(client.panels("percentiles", key, **chosen)))
+    (project := tmp_path / "saved.centilia").write_bytes(client.ask("project/save"))
+    frame.assign(age=1.08 ** frame["age"]).to_csv(newer := tmp_path / "march.csv", index=False)
+    (card,) = command("report", project, "--data", newer)["cards"]
+    words = ("percentiles", newer, "--time", "days", "--event", "dead", "--covariate", "age")
+    assert (card["settings"]["h1"], card["settings"]["covariate_scale"]) == (6, "linear")
+    assert "skewed" in " ".join(command(*words, "--covariate-scale", "auto")["notes"])
+
+
+def test_a_newer_export_loses_the_dropped_columns_again(client, command, tmp_path):
+    frame = find_example("stanford_1980").load().rename(columns={"patient": "hospital_number"})
+    key = upload(client, "ward.csv", frame[:120].to_csv(index=False))
+    client.ask("data", key=key, edit="derive", form={"column": "age", "cuts": "40"})
+    client.ask("data", key=key, edit="drop", form={"column": ["age", "hospital_number"]})
+    client.ask("report/add", **next(client.panels("survival", key, group="age group")))
+    (project := tmp_path / "saved.centilia").write_bytes(client.ask("project/save"))
+    frame.to_csv(newer := tmp_path / "march.csv", index=False)
+    (card,) = command("report", project, "--data", newer)["cards"]
+    under = int((frame["age"] < 40).sum())
+    assert [row["n"] for row in card["tables"]["summary"]] == [under, 184 - under]
+
+
+def test_a_card_s_command_has_no_idle_item_and_no_pasted_file(client):
+    key = upload(client, "Pasted at 12.30.45", find_example("lung").load().to_csv(index=False))
+    model = {"covariates": ["age"], "spline": ["age"], "per": ["age=10"]}
+    client.ask("report/add", **next(client.panels("cox", key, **model)))
+    words = client.ask("report/about", id=client.ask("report/list")["cards"][0]["id"])["command"]
+    assert shlex.split(words)[2] == "project.centilia::Pasted at 12.30.45"
+    assert "--spline age" in words
+    assert "--per" not in words
+
+
+def test_a_file_that_is_given_again_keeps_its_pages_settings(client):
+    frame = find_example("stanford_1980").load()
+    first = upload(client, "ward.csv", frame[:100].to_csv(index=False))
+    saved = {first: {"changed": {"group": "age", "level": 0.9}}}
+
+    def level(rows):
+        key = upload(client, "ward.csv", rows.to_csv(index=False))
+        return client.ask("page", page="survival", current=key, saved=saved)["changed"].get("level")
+
+    assert [level(frame[:120]), level(frame)] == [0.9, 0.9]
+    assert level(frame[["days", "dead"]].set_axis(["time", "status"], axis=1)) is None
