@@ -75,8 +75,9 @@ def fit_in_bands(
             notes.append(f"There is no fit for {groups.describe(name)}. {error.problem}")
         else:
             fits.append(fit)
-            possible = ~weights[:, ~varying].any(axis=1)
-            possible &= [_is_spanned(row, design.sample.frame[codes == code]) for row in shown]
+            members = design.sample.frame[codes == code]
+            spanned = np.array([_is_spanned(row, members) for row in shown])
+            possible = spanned & ~weights[:, ~varying].any(axis=1)
             own = weights[np.ix_(possible, varying)]
             found = ratio_columns(fit, own, settings.level)
             found["coef"], found["se"] = combine(fit, own / sizes[possible])
