@@ -19,6 +19,7 @@ What the reader learnt about a column stands in `table.details["columns"][name]`
     question      the read setting that must be chosen before the column can be used, and why
 """
 
+import re
 from collections.abc import Collection, Iterable, Mapping
 from difflib import SequenceMatcher
 from typing import Any
@@ -38,6 +39,7 @@ from .read_settings import Kind
 
 DAYS_A_CALENDAR_YEAR = 365.2425
 _MOST_LISTED = 10
+_LONE_LABEL = re.compile(r"In '[^']*' the file says that (\d) is '([^']*)'\. Such codes [^.]*\.")
 
 
 def facts_of(table: Table, name: str) -> Mapping[str, Any]:
@@ -48,7 +50,15 @@ def facts_of(table: Table, name: str) -> Mapping[str, Any]:
 def names_of(table: Table, name: str) -> list[str]:
     """All that the file calls a column: its name, those in other header rows, and its label."""
     facts = facts_of(table, name)
-    return [name, *facts.get("aliases", ()), *([facts["label"]] if "label" in facts else [])]
+    names = [name, *facts.get("aliases", ()), *([facts["label"]] if "label" in facts else [])]
+    lone = lone_label(table, name)
+    return [*names, f"({lone[0]}={lone[1]})"] if lone else names
+
+
+def lone_label(table: Table, name: str) -> tuple[str, str] | None:
+    """The code and its words, where a file labels only one of a column's two values."""
+    found = _LONE_LABEL.fullmatch(facts_of(table, name).get("caution", ""))
+    return (found[1], found[2]) if found and table.frame[name].nunique() == 2 else None
 
 
 def match_column(table: Table, name: str) -> list[str]:
@@ -125,7 +135,9 @@ def numbers(table: Table, name: str, setting: str | None = None) -> pd.Series:
     ):
         raise InputError(mixed, "Filter the rows to one test, or choose that test's own column.")
     if column.dtype.kind == "M":
-        return 1970 + (column - pd.Timestamp(0)) / pd.Timedelta(days=DAYS_A_CALENDAR_YEAR)
+        years = 1970 + (column - pd.Timestamp(0)) / pd.Timedelta(days=DAYS_A_CALENDAR_YEAR)
+        # In years of equal length, 1 January 2008 would be 2007.999.
+        return years.clip(column.dt.year, column.dt.year + (1 - 1e-6))
     if column.dtype.kind in "fi" or column.isna().all():
         return column.astype(np.float64)
     if codes := facts_of(table, column.name).get("codes"):

@@ -9,7 +9,7 @@ import pandas as pd
 from ..errors import AmbiguityError, InputError
 from ..table import Table
 from ..wording import count_of, list_of
-from .columns import facts_of, find_column, labels, match_label, names_of, quoted
+from .columns import facts_of, find_column, labels, lone_label, match_label, names_of, quoted
 from .meanings import says
 from .names import fold, words_of
 from .study import Endpoint
@@ -30,6 +30,7 @@ _NO_EVENT = (
     "censored,censor,no event,censure,zensiert,censurado,functioning,no relapse,no recurrence,"
     "no progression,not recurred,diseasefree,disease free"
 )
+_ILLNESSES = ("recurrence", "progression", "metastasis", "rejection", "failure")
 _VITAL = {word: words is _DEAD for words in (_DEAD, _ALIVE) for word in fold(words).split(",")}
 _MEANINGS = {
     **_VITAL,
@@ -74,7 +75,9 @@ def read_events(
         codes = facts_of(table, name).get("codes", {})
         if not all(level.isdigit() or level in codes for level in levels):
             raise _ask(name, counts, setting)
-    elif re.search("cens|cnsr|zens", fold(name)) and not _stated([name]).keys() >= set(levels):
+    elif re.search("cens|cnsr|zens", fold(name)) and not (
+        _stated([name]).keys() >= set(levels) or (levels[1:] and all(map(_is_known_word, levels)))
+    ):
         raise _ask(name, counts, setting, ", and its name could mark the censored or the events")
     else:
         events = _obvious(names_of(table, name), levels)
@@ -127,6 +130,12 @@ def explains_itself(label: str) -> bool:
     return _in_words(fold(label).rstrip(".")) is not None
 
 
+def is_explained(table: Table, name: str) -> bool:
+    """One of its two values has a label such as "Dead", which is then no code for a missing one."""
+    lone = lone_label(table, name)
+    return lone is not None and _is_known_word(lone[1])
+
+
 def says_dead(label: str) -> bool:
     """As "Dead" and "Died of other causes" do."""
     return _VITAL.get(next(iter(words_of(label.lstrip("0123456789"))), ""), False)
@@ -155,9 +164,15 @@ def _obvious(names: Sequence[str], levels: list[str]) -> list[str] | None:
         ]
     # Beside "dead", a relapse may be an event or a patient who is still alive.
     ill = any(text in _EVENT.split(",")[1:] for text in texts)
+    if means(names[0], *_ILLNESSES) and not means(names[0], "death"):
+        ill = ill or any(map(is_yes, texts))
     if None in meanings or (ill and any(_VITAL.get(text) for text in texts)):
         return None
     return [level for level, meaning in zip(levels, meanings, strict=True) if meaning]
+
+
+def _is_known_word(label: str) -> bool:
+    return fold(label).rstrip(".") in _MEANINGS
 
 
 def _in_words(label: str) -> bool | None:

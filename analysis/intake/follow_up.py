@@ -24,6 +24,7 @@ from .columns import (
 )
 from .events import explains_itself, read_events, unforeseen_codes
 from .guesses.clues import Clues
+from .guesses.placing import against_dates, against_end
 from .guesses.reversal import against_reading, against_times
 from .left_out import Ledger
 from .meanings import says
@@ -120,12 +121,12 @@ class FollowUp:
             found["time"] = self._first_filled(durations, ledger)
             self._check_times_of_events(durations, found["event"], ledger)
             self._check_asked(cells)
-            self._check_units(
-                [*durations, *(each for role, each in roles.items() if role == "entry")]
-            )
         else:
             end = self._end(roles, found["event"], ledger)
             found["time"] = self.on_scale(end, start, "from")
+        self._check_units(cells)
+        if "event" in roles:
+            self._check_placing(roles, found["time"][found["event"] & ledger.kept])
         if self.settings.closing_date and start is not None:
             found["time"], found["event"] = self._close(
                 found["time"], found["event"], start, ledger
@@ -255,11 +256,37 @@ class FollowUp:
                 f"'{first.name}' is filled. Follow-up is censored there; check the status."
             )
 
-    def _check_units(self, columns: list[pd.Series]) -> None:
-        if len(columns) < 2:
+    def _check_placing(self, roles: dict[str, pd.Series], times: pd.Series) -> None:
+        """An event stands where the follow-up ends, which is wrong if that goes on beyond it."""
+        status = Clues(self.table, roles["event"].name)
+        end = Clues(self.table, roles["time" if self.settings.time else "to"].name)
+        if len(self.settings.time) > 1 or status.name == end.name:
             return
-        named = (Clues(self.table, each.name) for each in columns if each.dtype.kind != "M")
-        stated = {each.unit: each.name for each in named if each.unit}
+        if status.kind != "date":
+            doubt = against_end(status, end)
+        else:
+            start = Clues(self.table, roles["from"].name) if "from" in roles else None
+            doubt = against_dates(status, start, times, in_days=not self.settings.time)
+        if doubt:
+            self.warnings.append(
+                f"The event in '{status.name}' is placed at '{end.name}', but {doubt}. "
+                "Let the follow-up end at the event itself, and for the others at the last contact."
+            )
+
+    def _check_units(self, cells: dict[Key, pd.Series]) -> None:
+        lengths = [
+            name
+            for (role, name), column in cells.items()
+            if role in ("time", "entry") and column.dtype.kind != "M"
+        ]
+        if len(lengths) < (2 if self.settings.time else 1):
+            return
+        stated = {each.unit: each.name for each in (Clues(self.table, n) for n in lengths)}
+        if not self.settings.time:
+            stated = {"days": f"{self.settings.from_}' to '{self.settings.to}", **stated}
+        elif self.file_unit and not Clues(self.table, lengths[0]).unit:
+            stated = {self.file_unit: lengths[0], **stated}
+        stated.pop(None, None)
         if len(stated) > 1:
             said = list_of([f"'{name}' in {unit}" for unit, name in stated.items()])
             self.warnings.append(

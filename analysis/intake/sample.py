@@ -15,6 +15,7 @@ from ..table import Table
 from ..wording import count_of, sentence_case
 from . import columns
 from .described import column_label, column_title, column_words, named_groups
+from .events import is_explained
 from .follow_up import FollowUp, Key, moments
 from .left_out import Ledger, combine, describe
 from .meanings import is_patient_id_name
@@ -251,8 +252,9 @@ def _build(table: Table, settings: FollowUpSettings, wanted: _Wanted) -> Sample:
     used = [name for _, name in cells]
     amounts = [
         name
-        for (_, name), column in cells.items()
-        if column.dtype.kind in "fM" or "caution" in columns.facts_of(rows, name)
+        for (role, name), column in cells.items()
+        if (column.dtype.kind in "fM" or "caution" in columns.facts_of(rows, name))
+        and not (role == "event" and is_explained(whole, name))
     ]
     warnings = (*columns.cautions(rows, amounts), *follow_up.warnings)
     if untimed.any() and data.event.all():

@@ -2,10 +2,14 @@
 
 import numpy as np
 import pandas as pd
+import pyreadstat
 import pytest
 
 from centilia.analysis import survival_curves
 from centilia.analysis.intake.guessing import propose
+from centilia.analysis.intake.reader import read_table
+from centilia.analysis.intake.sample import build_sample
+from centilia.analysis.intake.settings import FollowUpSettings
 
 _DRAW = np.random.default_rng(1)
 _DEATH, _END = _DRAW.exponential(900, 200), _DRAW.uniform(400, 1500, 200)
@@ -133,3 +137,62 @@ def test_the_last_visit_is_idle_with_one_row_each():
         {"id": range(200), "t": DAYS, "dead": DEAD}, event="dead", id="id", last_visit=True
     )
     assert "'last_visit' has no effect" in said
+
+
+def test_an_entry_in_another_unit_than_a_time_that_names_none():
+    columns = {"t": DAYS + 9, "entry_months": 1.5, "dead": DEAD, "dx": pd.Timestamp("2001-01-13")}
+    columns["end"] = columns["dx"] + pd.to_timedelta(columns["t"], "D")
+    late = {"entry": "entry_months", "event": "dead"}
+    assert "'t' in days and 'entry_months' in months" in warnings(columns, time_unit="days", **late)
+    assert "'dx' to 'end' in days" in warnings(columns, time=(), from_="dx", to="end", **late)
+    assert not warnings(columns, time_unit="months", **late)
+
+
+@pytest.fixture
+def relapses():
+    """Followed beyond the relapse."""
+    start = pd.Timestamp("2001-01-13") + pd.to_timedelta(EVEN, "D")
+    return {
+        "surgery_date": start,
+        "relapse_date": (start + pd.to_timedelta(DAYS, "D")).where(DEAD == 1),
+        "last_contact": start + pd.to_timedelta(np.ceil(_END), "D"),
+        "relapsed": DEAD,
+        "t": DAYS / 30,
+        "os_months": _END / 30,
+    }
+
+
+def test_an_event_whose_date_is_not_the_end_of_follow_up(relapses):
+    dated = {"time": (), "from_": "surgery_date", "event": "relapse_date"}
+    later = int((np.ceil(_END) - DAYS > 1).sum())
+    assert f"another for {later} patients" in warnings(relapses, to="last_contact", **dated)
+    assert not warnings(relapses, to="relapse_date", last_seen="last_contact", **dated)
+    assert "give other times" in warnings(relapses, time="os_months", event="relapse_date")
+    assert not warnings(relapses, event="relapse_date")
+
+
+def test_a_relapse_at_the_time_of_death(relapses):
+    assert "runs until death" in warnings(relapses, time="os_months", event="relapsed")
+    assert not warnings(relapses, event="relapsed")
+    assert not warnings(
+        {**relapses, "died of relapse": DEAD}, time="os_months", event="died of relapse"
+    )
+
+
+@pytest.mark.parametrize("name", ["discharged", "recovered"])
+def test_a_recovery_is_an_event_of_the_living(name):
+    assert not warnings({"t": DAYS, name: 1 - DEAD, "died": DEAD}, event=name)
+
+
+@pytest.mark.parametrize(
+    ("dead", "alive", "label"),
+    [(1, 0, {1: "Dead"}), (1, 0, {0: "Alive"}), (0, 1, {1: "Alive"}), (2, 1, {2: "Dead"})],
+)
+def test_a_status_with_one_labelled_value(tmp_path, dead, alive, label):
+    frame = pd.DataFrame({"t": DAYS, "status": coded(dead, alive)})
+    pyreadstat.write_sav(frame, tmp_path / "a.sav", variable_value_labels={"status": label})
+    table, settings = read_table(tmp_path / "a.sav"), {"time": "t", "event": "status"}
+    sample = build_sample(table, FollowUpSettings.parse(settings))
+    assert (sample.data.events, sample.warnings) == (DEAD.sum(), ())
+    backwards = FollowUpSettings.parse({**settings, "event_value": str(alive)})
+    assert build_sample(table, backwards).warnings

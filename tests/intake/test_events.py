@@ -19,6 +19,7 @@ from centilia.analysis.intake.events import read_events
         ("DFS_STATUS", "1:Recurred/Progressed", "0:DiseaseFree"),
         ("Disease free status", "1", "0"),
         ("CNSR", "0", "2"),
+        ("Censored", "Event", "Censored"),
     ],
 )
 def test_an_obvious_reading_is_taken_and_stated(column, name, event, censored):
@@ -40,6 +41,8 @@ def test_an_obvious_reading_is_taken_and_stated(column, name, event, censored):
         ("status", "dead alive lost"),
         ("status", "D A"),
         ("status", "F M"),
+        ("recurrence", "yes no dead"),
+        ("censored", "0:no 1:censored"),
     ],
 )
 def test_any_other_is_asked_about(column, name, cells):

@@ -202,3 +202,10 @@ def test_a_word_that_may_hide_a_date_of_death_is_warned_of(sample, word):
     assert not found.data.event[1]
     said = found.notes if word in (".", "n/a", "-") else found.warnings
     assert any(f"'{word}'" in each and "counts as censored" in each for each in said)
+
+
+def test_a_date_as_a_number_stays_in_its_year(sample):
+    days = ["1984-01-01 00:00", "2008-01-01 00:00", "2008-12-31 23:00", "2009-01-01 00:00"]
+    rows = "".join(f"5,1,{day}\n" for day in days)
+    found = sample(f"t,dead,op\n{rows}6,0,\n", {"numbers": ["op"]}, time="t", event="dead")
+    assert (found.frame["op"] // 1).tolist() == [1984, 2008, 2008, 2009]

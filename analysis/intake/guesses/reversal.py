@@ -13,6 +13,7 @@ from .clues import TOPICS, Clues
 _OUTCOMES = (*TOPICS, "failure")
 _LIVING = r"alive|^(live|ned)$"
 _NEGATED = r"\b(not?|without) ?(evidence|dead|death|died|event|recur|relaps|progress|fail)"
+_RECOVERY = r"\b(recover|cure|heal(ed|ing)|extubat|wean)"
 _LATER, _BEYOND_CHANCE = 0.55, 2.5
 _MOST_ROWS = 20_000
 
@@ -28,14 +29,15 @@ def against_reading(
     """
     names, legend = names_of(status.table, status.name), _legend(status)
     own, its = (legend.get(value, value) for value in (event, other))
+    described = other in legend and not (chosen and event in legend)
     if is_yes(own) and not legend:
         if _names_the_spared(names, vaguely=not chosen and own != "1"):
             return "the column's name or label suggests that it marks those who had none"
     elif _is_spared(own) and not _is_spared(its):
         return "the file's words suggest that it marks those who had none"
-    elif not chosen and other in legend and _is_outcome(its) and not _is_outcome(own):
+    elif described and _is_outcome(its) and not _is_outcome(own):
         return f"the file describes '{other}' as an event"
-    if status.vital or status.topic not in (None, "death"):
+    if status.vital or _is_recovery(status) or status.topic not in (None, "death"):
         return None
     for column in columns:
         if column.name != status.name and (dead := _deaths_in(column)) is not None:
@@ -54,7 +56,7 @@ def against_times(status: Clues, had: pd.Series, time: pd.Series) -> str | None:
     had, time = (each[known].iloc[:: 1 + len(known) // _MOST_ROWS] for each in (had, time))
     # Registries code vital status both ways round, so it gets no benefit of the doubt.
     either_way = says(status.name, r"vital|surv\w* stat") and not says(status.name, "overall")
-    unnamed = status.topic is None or status.has("status")
+    unnamed = (status.topic is None or status.has("status")) and not _is_recovery(status)
     if (unnamed or either_way) and _end_later(had, time, clearly=not either_way):
         return "those patients were followed longer than the others, as survivors usually are"
     # Those who are still there when a study ends share the longest time, and are censored.
@@ -67,6 +69,12 @@ def against_times(status: Clues, had: pd.Series, time: pd.Series) -> str | None:
 def _legend(status: Clues) -> dict[str, str]:
     names = names_of(status.table, status.name)
     return {code: words for name in names for code, words in legend_of(name).items()}
+
+
+def _is_recovery(status: Clues) -> bool:
+    """It is the living who have this event. A "discharge status" may be coded either way."""
+    named = status.has("discharge") or says(status.name, _RECOVERY)
+    return named and status.topic is None and not status.has("status")
 
 
 def _is_spared(words: str) -> bool:
