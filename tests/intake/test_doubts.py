@@ -165,7 +165,7 @@ def relapses():
 def test_an_event_whose_date_is_not_the_end_of_follow_up(relapses):
     dated = {"time": (), "from_": "surgery_date", "event": "relapse_date"}
     later = int((np.ceil(_END) - DAYS > 1).sum())
-    assert f"another for {later} patients" in warnings(relapses, to="last_contact", **dated)
+    assert f"not its date in {later} patients" in warnings(relapses, to="last_contact", **dated)
     assert not warnings(relapses, to="relapse_date", last_seen="last_contact", **dated)
     assert "give other times" in warnings(relapses, time="os_months", event="relapse_date")
     assert not warnings(relapses, event="relapse_date")

@@ -36,6 +36,6 @@ def against_dates(event: Clues, start: Clues | None, times: pd.Series, in_days: 
     ]
     if in_days:
         count = int(((own[0] - times).abs() > 1).sum())
-        return f"its own date is another for {count_of(count, 'patient')}" if count else None
+        return f"that is not its date in {count_of(count, 'patient')}" if count else None
     differing = own and all(differ(days, times) for days in own)
     return "its own dates give other times" if differing else None
