@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..table import Table
 from ..wording import count_of
 from .cells.numerals import typed_number
-from .columns import dates, find_column, kind_of, match_column, numbers, odd_cells
+from .columns import dates, facts_of, find_column, kind_of, match_column, numbers
 from .formula import Formula
 from .names import fold, join_list, number_label, split_list
 from .units import DAYS
@@ -127,11 +127,10 @@ def comparable(table: Table, name: str, cuts: Sequence[float], setting: str) -> 
     for cut in cuts:
         near = (values - cut).abs() <= 1e-12 * abs(cut)
         values = values.mask(near & (values != values.round()), cut)
-    odd = odd_cells(table, name)
-    for pattern, side in (("<(?!=)", -np.inf), (">(?!=)", np.inf)) if len(odd) else ():
-        values = values.mask(
-            values.index.isin(odd.index[odd.str.match(pattern)]), np.nextafter(values, side)
-        )
+    odd = facts_of(table, name).get("odd", {})
+    for pattern, side in (("<(?!=)", -np.inf), (">(?!=)", np.inf)):
+        if lines := [line for text in odd if re.match(pattern, text) for line in odd[text]]:
+            values = values.mask(values.index.isin(lines), np.nextafter(values, side))
     return values
 
 
