@@ -3,8 +3,20 @@
 from ..result import Result
 from ..wording import format_number, list_of, ordinal
 from .covariate_scale import CovariateScale
-from .settings import CurveSettings
+from .settings import CurveSettings, PercentileSettings
 from .support import LEAST_NEARBY
+
+_FITTED = {
+    "same": "pooled",
+    "parallel": "fitted with proportional hazards",
+    "different": "fitted separately",
+}
+
+
+def groups_fitted(result: Result, settings: PercentileSettings) -> list[str]:
+    """A sentence, if there are groups."""
+    words = f"The groups of {result.labels['group']} were {_FITTED[settings.structure]}."
+    return [words] if settings.group else []
 
 
 def methods_paragraph(result: Result) -> str:
@@ -42,9 +54,8 @@ def methods_paragraph(result: Result) -> str:
             f"Percentiles were smoothed across probability on the {settings.scale} scale, with a "
             f"Gaussian kernel of bandwidth {settings.h2:g} and {settings.weights} weights."
         )
-    if settings.group and settings.structure != "same":
-        how = "separately" if settings.structure == "different" else "with proportional hazards"
-        words.append(f"The groups of {result.labels['group']} were fitted {how}.")
+    if settings.structure != "same":
+        words += groups_fitted(result, settings)
     if settings.adjust:
         words.append(f"The models were adjusted for {result.labels['adjusted']}.")
     if settings.entry:

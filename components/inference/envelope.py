@@ -95,8 +95,10 @@ def envelope_sentence(result: Result, test: Test) -> str:
     words = f"{row['question']} {row['answer']}"
     stretches = _of(result.stretches, test)
     p_value = row.get("combined_p_value", 0)
-    if stretches.empty or np.isnan(p_value):
+    if stretches.empty:
         return words
+    if np.isnan(p_value):
+        return f"{words} The red stretches are no evidence either."
     clear = [rejects(p, settings) for p in tests["family_p_value"]]
     tests = tests[tests.index.isin(stretches["percentile"]) & np.array(clear)]
     if not rejects(p_value, settings):

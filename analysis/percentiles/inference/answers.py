@@ -2,11 +2,16 @@
 
 from collections.abc import Mapping
 
-from ...wording import p_phrase
-from ..sentences import spoken
+from ...errors import InputError
+from ...wording import count_of, list_of, p_phrase
+from ..hazard_models import NoFitError
+from ..ph import has_finite_slope
+from ..prepared import Prepared
+from ..sentences import spoken, where
 from .comparison import Outcome
+from .misfit import misfit_between_groups
 from .nested_tests import PlannedTest
-from .settings import EffectSettings, Test
+from .settings import GROUP_TESTS, EffectSettings, Test
 
 QUESTIONS: Mapping[Test, str] = {
     "no-effect": "Is {duration} associated with {name} at all?",
@@ -51,16 +56,41 @@ def rejects(p_value: float, settings: EffectSettings) -> bool:
 
 
 def obstacle(
-    planned: PlannedTest, outcome: Outcome, settings: EffectSettings, labels: Mapping[str, str]
+    planned: PlannedTest, outcome: Outcome, settings: EffectSettings, prepared: Prepared
 ) -> str:
     """Why the test can give no verdict, if it cannot."""
     if planned.apart:
-        return f"The groups hardly overlap in {spoken(labels)['name']}."
+        return f"The groups hardly overlap in {spoken(prepared.labels)['name']}."
     if outcome.redrawn > settings.resamples / 10:
-        return "There are so few events that many resamples could not be fitted."
+        words = "There are so few events that many resamples could not be fitted."
+        if planned.design.groups > 1:
+            events, group = min((own.event.sum(), name) for name, own in prepared.by_group.items())
+            words += f" The fewest ({events}) are {where(prepared.labels, group)}."
+        return words
     if not rejects(1 / (settings.resamples + 1), settings):
         return f"At this level, {settings.resamples:,} resamples are too few."
-    return ""
+    return misfit_between_groups(planned, prepared, settings)
+
+
+def with_its_groups(fault: InputError, planned: PlannedTest, prepared: Prepared) -> InputError:
+    """A Cox model's lack of a fit, with the groups that cause it if any do."""
+    if not isinstance(fault, NoFitError) or planned.design.groups == 1:
+        return fault
+    apart = planned.test in GROUP_TESTS or planned.comparison.null.apart
+    groups = [
+        name
+        for name, own in prepared.by_group.items()
+        if not (has_finite_slope(own.slot, own.event, own.z) if apart else own.event.any())
+    ]
+    if not groups:
+        return fault
+    whom = where(prepared.labels, list_of(groups, "or"))
+    patients = count_of(sum(len(prepared.by_group[group]) for group in groups), "patient")
+    return NoFitError(
+        f"The Cox model has no finite fit {whom} ({patients}).",
+        "Filter out such a group, or merge it with another.",
+        setting="group",
+    )
 
 
 def answer(test: Test, p: float, settings: EffectSettings, labels: Mapping[str, str]) -> str:

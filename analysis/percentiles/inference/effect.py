@@ -7,22 +7,20 @@ import pandas as pd
 
 from ...errors import InputError
 from ...result import Result
-from ...wording import count_of, format_number, list_of, ordinal, p_phrase
-from ..fits import METHOD_NAMES, own_splines
+from ...wording import count_of, format_number, list_of, ordinal
+from ..fits import METHOD_NAMES
 from ..prepared import Prepared
-from ..sentences import spoken
 from ..straight_line import line_caveat, line_p_value
 from ..support import followed_span, least_at_risk
-from .answers import answer, obstacle, question, rejects
+from .answers import answer, obstacle, question, rejects, with_its_groups
 from .comparison import Outcome
 from .layout import curve_table, refuse_adjustment, rounding_notes, with_hv
 from .likelihood_tables import group_likelihoods, model_likelihoods
-from .nested_tests import PlannedTest, groups_differ_in_covariate, plan_test, wright_band
+from .nested_tests import PlannedTest, plan_test, wright_band
 from .settings import GROUP_TESTS, NESTED_TESTS, EffectSettings, Test
 
 # The resampled curves are for the picture, which has no room for them beside more groups.
 _MOST_GROUPS_WITH_DRAWS = 3
-_BENDS = 0.05
 
 
 def effect_of(prepared: Prepared, settings: EffectSettings) -> Result:
@@ -35,7 +33,7 @@ def effect_of(prepared: Prepared, settings: EffectSettings) -> Result:
         try:
             outcomes[test] = planned.run(settings, question(test, prepared.labels))
         except InputError as fault:
-            faults[test] = fault
+            faults[test] = with_its_groups(fault, planned, prepared)
     if not outcomes:
         raise next(iter(faults.values()))
 
@@ -57,12 +55,19 @@ def effect_of(prepared: Prepared, settings: EffectSettings) -> Result:
         tables["sph_band"] = pd.DataFrame([row])
     tables |= _pictures(plans, outcomes, prepared, settings)
     ran = [plans[test] for test in outcomes]
+    withheld = [f"'{t}'" for t in tests["test"][tests["combined_p_value"].isna()] if t in outcomes]
+    notes = (*prepared.notes, *_notes(ran, outcomes, prepared, settings))
+    if withheld:
+        notes += (
+            f"As there is no answer for {list_of(withheld, 'or')}, do not rely on the other "
+            "p-values or the picture for that.",
+        )
     return Result(
         settings,
         tables,
         " ".join(tests["question"] + " " + tests["answer"]),
-        notes=(*prepared.notes, *_notes(ran, outcomes, prepared, settings)),
-        warnings=(*prepared.warnings, *_bent_lines(plans, tests, prepared, settings)),
+        notes=notes,
+        warnings=prepared.warnings,
         labels={**prepared.labels, **_for_the_picture(prepared)},
     )
 
@@ -91,12 +96,12 @@ def _test_row(
 ) -> dict[str, object]:
     row = {"test": planned.test, "question": question(planned.test, prepared.labels)}
     if isinstance(found, InputError):
-        numbers, p, reason = (np.nan, np.nan, np.nan), np.nan, found.problem
+        numbers, p, reason = (np.nan, np.nan, np.nan), np.nan, f"{found.problem} {found.remedy}"
     else:
         # Under shuffling the plain curve's likelihood never changes, so Wright leaves it out.
         statistic = found.richer_likelihood - found.null_likelihood * (planned.test != "no-effect")
         numbers = (statistic, found.p_value, found.redrawn)
-        reason = obstacle(planned, found, settings, prepared.labels)
+        reason = obstacle(planned, found, settings, prepared)
         p = np.nan if reason else found.combined_p_value
     words = f"This cannot be tested. {reason}"
     if not reason:
@@ -111,27 +116,6 @@ def _test_row(
         "model": planned.comparison.richer.form,
         "combined_p_value": p,
     }
-
-
-def _bent_lines(
-    plans: Mapping[Test, PlannedTest],
-    tests: pd.DataFrame,
-    prepared: Prepared,
-    settings: EffectSettings,
-) -> Iterator[str]:
-    """Groups that lie on different parts of one bent curve get different straight lines."""
-    for planned, p_value in zip(plans.values(), tests["combined_p_value"], strict=True):
-        from_lines = planned.comparison.richer.form == "ph" and planned.comparison.scheme == "model"
-        if from_lines and rejects(p_value, settings) and groups_differ_in_covariate(planned.design):
-            fits = own_splines(prepared, settings.model_copy(update={"structure": "parallel"}))
-            if fits and fits[0].spline and (bend := fits[0].spline.tests["bend"][1]) < _BENDS:
-                name = spoken(prepared.labels)["name"]
-                yield (
-                    f"Do not rely on the test '{planned.test}'. It compares straight lines, but "
-                    f"the association with {name} bends ({p_phrase(bend)}) and the groups differ "
-                    f"in {name}, which alone can set their lines apart. Choose SPH as the method, "
-                    "without PH."
-                )
 
 
 def _percentile_tests(outcomes: Mapping[Test, Outcome], settings: EffectSettings) -> pd.DataFrame:
@@ -227,9 +211,10 @@ def _notes(
             form = METHOD_NAMES[planned.comparison.richer.form]
             yield f"The test '{planned.test}' compares {form} curves."
         if planned.test == "groups" and planned.comparison.scheme == "model":
+            source = "Cox model" if planned.comparison.null.form == "ph" else "spline"
             yield (
                 "Some groups were followed for longer than others, so their labels were not "
-                "shuffled. Times were drawn from one spline for all groups instead."
+                f"shuffled. Times were drawn from one {source} for all groups instead."
             )
         if blocks is not None and blocks.any():
             yield (

@@ -1,4 +1,4 @@
-"""Whether the patients contradict the Cox model on which a band rests. Nothing is resampled."""
+"""Whether the patients contradict the Cox model on which a band or a test rests."""
 
 from contextlib import suppress
 
@@ -9,10 +9,13 @@ from ...censored import Censored
 from ...errors import InputError
 from ...estimators.cox_fit import fit_cox
 from ...survival.cox.residuals import proportional_hazards_chi2
-from ..fits import Fit
+from ...wording import p_phrase
+from ..fits import Fit, own_splines
 from ..prepared import Prepared
 from ..sentences import spoken
 from ..spline.model import fit_spline
+from .nested_tests import PlannedTest, groups_differ_in_covariate
+from .settings import EffectSettings
 
 _LEVEL = 0.05
 
@@ -21,7 +24,36 @@ def misfit(fit: Fit, prepared: Prepared) -> str:
     """The clearest departure in words, if it passes 5% after Bonferroni's correction."""
     if fit.model is None:
         return ""
-    found = _along(fit, prepared) | _further(fit, prepared)
+    return _clearest(_along(fit, prepared) | _further(fit, prepared))
+
+
+def misfit_between_groups(
+    planned: PlannedTest, prepared: Prepared, settings: EffectSettings
+) -> str:
+    """Why groups cannot be compared in samples drawn from a Cox model, if they cannot.
+
+    Where they differ in the measurement, what the model misses of it passes for the groups' own.
+    """
+    richer, scheme = planned.comparison.richer.form, planned.comparison.scheme
+    if richer == "smooth" or scheme != "model" or not groups_differ_in_covariate(planned.design):
+        return ""
+    fits = own_splines(prepared, settings.model_copy(update={"structure": "parallel"}))
+    if not fits or not fits[0].spline:
+        return ""
+    missed = ("change", "bend") if richer == "ph" else ("change",)
+    found = {name: fits[0].spline.tests[name][1] for name in missed}
+    if not (departure := _clearest(found)):
+        return ""
+    name, bends = spoken(prepared.labels)["name"], departure == "bend"
+    return (
+        f"The groups differ in {name}, and the association with {name} seems to "
+        f"{'bend' if bends else 'change over time'} ({p_phrase(found[departure])}). That alone "
+        f"can set the groups' {'straight lines' if bends else 'Cox models'} apart."
+        + (" Choose SPH as the method, without PH." if bends else "")
+    )
+
+
+def _clearest(found: dict[str, float]) -> str:
     known = {words: p for words, p in found.items() if np.isfinite(p)}
     clear = [words for words, p in known.items() if p * len(known) < _LEVEL]
     return min(clear, key=known.__getitem__, default="")

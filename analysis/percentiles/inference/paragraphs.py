@@ -2,31 +2,40 @@
 
 from ...result import Result
 from ..covariate_scale import CovariateScale
+from ..paragraph import groups_fitted
 from .settings import BandSettings, BandwidthSettings, EffectSettings, LikelihoodSettings
+
+_CURVES = {"smooth": "weighted Kaplan–Meier curves", "ph": "Cox models", "sph": "local Cox models"}
 
 
 def likelihood_methods(result: Result) -> str:
     settings = result.settings
     assert isinstance(settings, LikelihoodSettings)
-    return (
+    first = (
         f"Models of survival along {_term(result)} were compared by Wright's (1995) "
         f"likelihood statistic, with a Gaussian kernel of bandwidth {settings.hv:g} on the "
         f"{settings.scale} time scale: weighted Kaplan–Meier curves (bandwidth {settings.h1:g}), "
         f"the Cox model, and a locally fitted Cox model (span {settings.span:g})."
     )
+    return " ".join([first, *groups_fitted(result, settings)])
 
 
 def effect_methods(result: Result) -> str:
     settings = result.settings
     assert isinstance(settings, EffectSettings)
+    # A stored result may not name its models.
+    models = dict(zip(result.tests["test"], result.tests.get("model", ()), strict=False))
+    own = {test: f" against separate {_CURVES[form]}" for test, form in models.items()}
     each = {
         "no-effect": f"Any association was tested by permuting {result.labels['name']}.",
         "ph": "The Cox model was tested by drawing event times from it.",
         "sph": "The local Cox model was tested by drawing event times from proportional hazards "
         "with a penalised spline.",
-        "groups": f"Equal curves were tested by permuting {result.labels['group']}.",
-        "parallel": "Proportional hazards between the groups were tested by drawing from that "
-        "model.",
+        "groups": f"Equal curves were tested{own.get('groups', '')}, by permuting "
+        f"{result.labels['group']} (among like patients, if the groups differed in "
+        f"{result.labels['name']}).",
+        "parallel": "Proportional hazards between the groups were tested"
+        f"{own.get('parallel', '')}, by drawing from the parallel model.",
     }
     last = (
         "Where censoring depended on what was to be permuted (log-rank p < 0.05), event times were "
@@ -50,15 +59,18 @@ def bands_methods(result: Result) -> str:
         "sph": "Those of the local Cox model rest on a narrow span and bootstrap samples of the "
         "patients.",
     }
+    drawn = set(result.bands["method"])
     first = (
         f"Pointwise and simultaneous {100 * settings.level:g}% confidence bands for percentiles of "
-        f"survival time along {result.labels['name']} (Wright 1995) were found by inverting tests "
+        f"survival time along {_term(result)} (Wright 1995) were found by inverting tests "
         f"of the survivor curve (Brookmeyer and Crowley 1982), with {settings.resamples:,} "
         f"resamples (seed {settings.seed})."
     )
+    words = [first, *(each[method] for method in settings.method if method in drawn)]
+    words += groups_fitted(result, settings)
     if settings.adjust:
-        first += f" The models were adjusted for {result.labels['adjusted']}."
-    return " ".join([first, *(each[method] for method in settings.method)])
+        words.append(f"The models were adjusted for {result.labels['adjusted']}.")
+    return " ".join(words)
 
 
 def bandwidth_methods(result: Result) -> str:

@@ -8,7 +8,12 @@ import pytest
 
 from centilia.analysis.errors import InputError
 from centilia.analysis.percentiles.api import percentile_curves
-from centilia.analysis.percentiles.inference.api import effect_tests, likelihood_table
+from centilia.analysis.percentiles.inference.api import (
+    effect_tests,
+    likelihood_table,
+    percentile_bands,
+)
+from centilia.analysis.percentiles.inference.paragraphs import bands_methods, effect_methods
 from centilia.analysis.percentiles.shapes import SHAPES
 from centilia.analysis.resampling import running_with
 from centilia.service.threads import on_threads
@@ -113,15 +118,53 @@ def test_crossing_groups_are_not_parallel(method):
     assert result.tests["model"].tolist() == [method, method]
 
 
-@pytest.mark.parametrize("bent", [True, False])
-def test_one_bent_curve_does_not_pass_for_groups_that_are_not_parallel(bent):
+@pytest.mark.parametrize(
+    ("truth", "method", "words"),
+    [
+        ("bent", "ph", "seems to bend"),
+        ("fading", "ph", "This cannot be tested. The groups differ in covariate"),
+        ("fading", "sph", "seems to change over time"),
+    ],
+)
+def test_the_measurements_own_misfit_does_not_pass_for_the_groups(truth, method, words):
+    # The group has no effect at all, but goes with the measurement.
     generator, group = np.random.default_rng(0), np.arange(400) % 2
-    sign = 2 * group - 1
-    z = generator.normal(sign * bent)
-    time = generator.exponential(np.exp(-np.abs(z) if bent else -sign * z / 2))
-    result = effect_tests(time, np.ones(400), z, group=group, test="parallel", resamples=19)
-    assert "parallel? No: " in result.sentence
-    assert any("Do not rely on the test 'parallel'" in text for text in result.warnings) == bent
+    z, draws = generator.normal(2 * group - 1), generator.exponential(size=400)
+    early = np.exp(0.6 * z)
+    fading = np.where(draws < 0.4 * early, draws / early, 0.4 + draws - 0.4 * early)
+    time = fading if truth == "fading" else draws * np.exp(-np.abs(z))
+    options = {"test": "parallel", "method": method, "resamples": 19}
+    result = effect_tests(time, np.ones(400), z, group=group, **options)
+    assert "parallel? This cannot be tested. " in result.sentence
+    assert words in result.sentence
+    assert np.isnan(result.tests["combined_p_value"][0])
+    assert "no answer for 'parallel'" in result.notes[-1]
+
+
+def test_a_bend_is_no_obstacle_where_the_groups_are_alike_in_the_measurement():
+    time, event, z = draw("quadratic", 200)
+    result = effect_tests(time, event, z, group=np.arange(200) % 2, test="parallel", resamples=19)
+    assert "parallel? They may be" in result.sentence
+
+
+def test_a_group_without_a_cox_fit_is_named():
+    group = np.resize(["a", "b"], 100)
+    group[0] = "c"
+    result = effect_tests(*draw("ph", 100), group=group, test="groups,parallel", resamples=19)
+    assert result.tests["combined_p_value"].isna().tolist() == [False, True]
+    assert "no finite fit where group is c (1 patient). Filter out" in result.sentence
+
+
+@pytest.mark.parametrize(
+    ("structure", "how"),
+    [("same", "pooled"), ("different", "fitted separately"), ("parallel", "fitted with prop")],
+)
+def test_the_methods_say_how_the_groups_were_fitted(structure, how):
+    options = {"group": np.arange(60) % 2, "structure": structure, "method": "ph", "resamples": 19}
+    tests = effect_methods(effect_tests(*draw("ph", 60), test="ph,groups", **options))
+    assert "Equal curves were tested against separate Cox models" in tests
+    for words in (tests, bands_methods(percentile_bands(*draw("ph", 60), **options))):
+        assert f"The groups of group were {how}" in words
 
 
 def test_a_curve_lies_above_or_below_the_band_and_not_the_dashed_line():
