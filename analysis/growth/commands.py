@@ -67,6 +67,11 @@ def _methods(result: Result) -> str:
             f"The {band} is pointwise, from {given['resamples']} resamples of whole children "
             f"(seed {given['seed']})."
         )
+        if given["method"] == "auto" and given["edition"] > 1:
+            sentences.append(
+                "To allow for the curves' bias, the resamples were smoothed less, and the band "
+                "spans their limits both as found and when centred on the estimate."
+            )
     if "child" in given:
         sentences.append(
             "A change in z-score (Cole 1997) was flagged beyond 2.5 standard deviations, allowing "
@@ -76,7 +81,7 @@ def _methods(result: Result) -> str:
     if "tests" in result.tables and given["edition"] > 1:
         sentences.append(
             "Whole curves were compared by a permutation test of how far each group lay under "
-            "their joint curve, among children of like age."
+            "their joint curve, allowing for the ages at which each group was measured."
         )
     elif "tests" in result.tables:
         sentences.append("Whole curves were compared by their mean squared standardised gap.")

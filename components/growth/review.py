@@ -7,7 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from ...analysis.errors import InputError
-from ...analysis.growth.measurements.ages import WHOLE_YEARS
+from ...analysis.growth.measurements.ages import WHOLE_AGES
 from ...analysis.growth.measurements.display_units import scale_of, shown_suspects
 from ...analysis.growth.measurements.guess import ask_columns
 from ...analysis.growth.measurements.measures import QUANTITIES
@@ -67,17 +67,19 @@ def ages_question(context: Context) -> Component | None:
         warnings = read_visits(context.table, ScoreSettings.pick(context.values)).warnings
     except InputError:
         return None
-    if not (asked := next((each for each in warnings if each.endswith(WHOLE_YEARS)), None)):
+    found = [(w, unit) for w in warnings for unit, end in WHOLE_AGES.items() if w.endswith(end)]
+    if not found:
         return None
+    asked, unit = found[0]
     answers = {
-        "completed": "Completed years: add half a year",
-        "exact": "Exact: measured on the birthday",
+        "completed": f"Completed {unit}: add half a {unit[:-1]}",
+        "exact": "Exact: measured on the birthday" if unit == "years" else "Exact, or the nearest",
     }
     buttons = [
         _button(words, "growthAges", "button", {"data-choice": key})
         for key, words in answers.items()
     ]
-    words = f"{asked.partition(', and ')[0]}. Is a child of 5 anywhere from 5 to 6, or just 5?"
+    words = f"{asked.partition(', and ')[0]}. Is an age of 5 anywhere from 5 to 6, or just 5?"
     parts = [html.P(words, className="sentence"), html.Div(buttons, className="growth-actions")]
     return html.Section(parts, className="growth-suspects", role="status")
 

@@ -205,7 +205,10 @@ GROUPS = View(
             folded=True,
         ),
     ),
-    help="Where the band in the lower chart is clear of zero, the groups differ at that age.",
+    help=(
+        "Where the band in the lower chart is clear of zero, the groups may differ at that age. "
+        "Chance alone does that at some ages, so the p-value judges the whole curve."
+    ),
     background=True,
 )
 

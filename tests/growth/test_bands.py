@@ -148,3 +148,29 @@ def test_the_first_edition_keeps_its_bands_and_test_with_a_warning(boys):
     found = [*result.difference[["lower", "upper"]].iloc[0], result.tests["p_value"].item()]
     assert found == pytest.approx([-13.609, -1.954, 0.05], abs=1e-3)
     assert "Edition 1's p-values are too small" in " ".join(result.warnings)
+
+
+def followed(months, generator, shift=0.0, count=40):
+    """Boys who each keep near a z-score of their own, seen on one schedule."""
+    child = np.repeat(np.arange(count), len(months))
+    age = np.abs(np.tile(months, count) / 12 + generator.normal(0, 0.01, len(child)))
+    z = shift + 0.9 * generator.normal(size=count)[child] + 0.4 * generator.normal(size=len(child))
+    height = standard("who").value("height", "male", age, z)
+    return pd.DataFrame({"sex": "M", "child": child, "age_years": age, "height_cm": height})
+
+
+def test_groups_with_their_own_schedules_of_visits_can_be_told_apart():
+    generator = np.random.default_rng(0)
+    short = followed([0, 1, 2, 3, 4, 6, 9, 12, 18, 24], generator, shift=-1.5)
+    usual = followed(np.arange(0, 25, 3), generator)
+    both = pd.concat([short.assign(arm="a"), usual.assign(arm="b", child=usual["child"] + 40)])
+    result = growth_difference(both, **HEIGHT, **QUICK, id="child", group="arm")
+    assert result.tests["p_value"].item() == 1 / 40
+    assert "in both groups" not in " ".join(result.warnings)
+
+
+def test_children_in_both_groups_are_warned_of():
+    visits = followed(np.arange(0, 25, 3), np.random.default_rng(0))
+    visits["treated"] = visits["age_years"] > 0.3 + visits["child"] / 30
+    result = growth_difference(visits, **HEIGHT, **QUICK, id="child", group="treated")
+    assert "40 children are in both groups" in " ".join(result.warnings)

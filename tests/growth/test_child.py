@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from centilia.analysis.errors import InputError
@@ -66,3 +67,23 @@ def test_a_recorded_sex_is_not_replaced_and_all_children_are_counted(boys):
     assert result.labels["scope"] == growth_child(children, **HEIGHT, child="3").labels["scope"]
     typed = growth_child(children, **HEIGHT, new_age=5, new_height=110, new_sex="male")
     assert "no effect" not in " ".join(typed.warnings)
+
+
+@pytest.mark.parametrize(
+    ("height", "weight", "warning"),
+    [
+        (122, 23, ""),
+        (122, 51, "The typed weight is suspect, and is used as it stands. It would fit if it were"),
+        (140, 23, "The typed height is suspect, and is used as it stands. Far more than the other"),
+    ],
+)
+def test_a_typed_visit_is_screened_like_the_files(height, weight, warning):
+    # A boy on CDC's medians, which at 7 are 122 cm and 23 kg, or 51 lb.
+    cells = {"age_years": [4.1, 5.2, 6.05], "height_cm": [103, 110.3, 115.7]}
+    visits = pd.DataFrame({"id": "a", "sex": "M", **cells, "kg": [16.4, 18.8, 20.8]})
+    typed = {"child": "a", "new_age": 7, "new_height": height, "new_weight": weight}
+    result = growth_child(visits, **HEIGHT, **typed, id="id", weight="kg", reference="cdc")
+    found = [each[: len(warning)] for each in result.warnings if "suspect" in each]
+    assert found == [warning] * bool(warning)
+    assert result.family_visits["note"].tolist() == ["", "", "", "To be checked" * bool(warning)]
+    assert ("listed as suspect" in result.sentence) == (height == 140)

@@ -328,3 +328,23 @@ def test_other_sizes_and_other_occasions_are_not_guessed_for_the_visits():
     assert guessed(dob=born, diagnosis_date=later, age=5) == {"age": ["age"]}
     dated = guessed(mother_dob=born, dob=born, next_visit=later, date=later)
     assert dated == {"from": "dob", "to": "date"}
+
+
+@pytest.mark.parametrize(
+    ("ages", "unit"),
+    [
+        ({"age_months": [1, 3]}, "months"),
+        ({"age_years": [0, 0], "age_months": [1, 3]}, "months"),
+        ({"age_weeks": [6, 15]}, "weeks"),
+    ],
+)
+def test_an_infants_whole_months_or_weeks_are_doubted(ages, unit):
+    # WHO's medians for boys at 1.5 and 3.5 months.
+    cells = {**ages, "length_cm": [56.7, 62.7]}
+    assert f"If these are completed {unit}" in scored(cells).warnings[0]
+    assert not scored(cells, ages_are="exact").warnings
+    assert of(scored(cells, ages_are="completed"), "height") == pytest.approx([0, 0], abs=0.1)
+
+
+def test_whole_months_after_infancy_are_not_doubted():
+    assert not scored({"age_months": [30, 41], "height_cm": [91, 98]}).warnings

@@ -9,9 +9,9 @@ from ...arrays import Bools, Floats, Ints
 from ...resampling import resampling_p_value
 from .chart import Chart, Children, Recipe
 
-# Children change groups only within runs of this many, in order of age.
-_BLOCK = 10
+# Overlapping ranges of age: wide ones for the gap, and narrow ones for the mix of the groups.
 _PLACES, _WIDTH = np.linspace(0, 1, 7), 0.25
+_MIX_PLACES, _MIX_WIDTH = np.linspace(0, 1, 15), 0.06
 
 
 def p_values(
@@ -24,33 +24,39 @@ def p_values(
     """For each percentile, from `count` permutations. `children` numbers both in one series.
 
     The statistic is the mean square, over a few overlapping ranges of age, of how much more one
-    group lies under the joint curve than the other, in standard errors. A child who is in both
+    group lies under the joint curve than the other, in standard errors. What is permuted is each
+    child's group less the mix of the groups at the ages of its visits. A child who is in both
     groups is held against itself.
     """
-    scores, variances, present, place = _scores(cohorts, children, percentiles)
+    scores, variances, present, ages = _scores(cohorts, children, percentiles)
     paired = present[0] & present[1]
-    single = generator.permutation(np.flatnonzero(present.any(axis=0) & ~paired))
-    single = single[np.argsort(place[single], kind="stable")]
-    block = np.minimum(np.arange(len(single)) // _BLOCK, max(len(single) // _BLOCK - 1, 0))
-    group = _within(present[0, single, None].astype(np.float64), block)[:, 0]
-    terms = np.r_[_within(scores.sum(axis=0)[single], block), (scores[0] - scores[1])[paired] / 2]
+    single = present.any(axis=0) & ~paired
+    # Visit by visit: a child's mean age would tell its group, if each group had its own schedule.
+    ages /= np.maximum(ages.sum(axis=2, keepdims=True), 1e-300)
+    totals = np.maximum(ages.sum(axis=(0, 1)), 1e-300)
+    unmixed = np.array([[1], [0]]) - ages @ (ages[0].sum(axis=0) / totals)
+    group, own = (unmixed * present).sum(axis=0)[single], ages.sum(axis=0)[single]
+    both = (unmixed[:, paired, None] * scores[:, paired]).sum(axis=0)
+    terms = np.r_[scores.sum(axis=0)[single], both]
+
+    def local_mean(values: Floats) -> Floats:
+        return np.asarray(own @ (values @ own / totals))
+
     # A small group with no child beyond an outer curve has next to no variance of its own. So it
     # is given at least that of the others, and that of its visits if they were independent.
     squares, apart = terms**2, np.r_[variances[single], 0 * variances[paired]]
-    usual = np.r_[np.bincount(block, group**2)[block] / np.bincount(block)[block], paired[paired]]
-    least = np.maximum(usual @ squares, 1e-12)
 
     def statistic(groups: Floats, signs: Floats) -> Floats:
         factor = np.r_[groups, signs]
-        variance = np.max([factor**2 @ squares, factor**2 @ apart, least], axis=0)
-        each = (factor @ terms) ** 2 / variance
+        usual = np.r_[local_mean(groups**2), signs**2]
+        variance = np.max([factor**2 @ squares, factor**2 @ apart, usual @ squares], axis=0)
+        each = (factor @ terms) ** 2 / np.maximum(variance, 1e-12)
         return np.asarray(each.reshape(len(percentiles), -1).mean(axis=1))
 
     def permuted() -> Floats:
-        even, last = np.split(group, [_BLOCK * block.max(initial=0)])
-        runs = generator.permuted(even.reshape(-1, _BLOCK), axis=1).ravel()
         signs = generator.choice([-1.0, 1.0], paired.sum())
-        return statistic(np.r_[runs, generator.permutation(last)], signs)
+        groups = generator.permutation(group)
+        return statistic(groups - local_mean(groups), signs)
 
     observed, by_chance = (
         statistic(group, np.ones(paired.sum())),
@@ -65,7 +71,7 @@ def _scores(
     """By group and child, how far under each joint curve in each range of age.
 
     With that come each child's variances if its visits were independent, who is in each group, and
-    each child's mean place along the ages. Only the ages that both groups have count.
+    its visits' weight in each narrow range, by group. Only the ages that both groups have count.
     """
     first, second = cohorts
     x, y, weight = (np.r_[getattr(first, n), getattr(second, n)] for n in ("x", "y", "weight"))
@@ -79,19 +85,17 @@ def _scores(
     # A ramp in place of a step gives more power, and it is narrow in the tails.
     under = np.clip((ndtri(shares) - z[:, None]) / (2 * np.minimum(shares, 1 - shares)), -1, 1)
     under -= weight @ under / max(weight.sum(), 1e-12)
-    near = weight[:, None] * np.exp(-(((t[:, None] - _PLACES) / _WIDTH) ** 2) / 2)
+    near = weight[:, None] * _nearness(t, _PLACES, _WIDTH)
     size = 1 + max(own.max() for own in children)
     scores, present = np.zeros((2, size, len(shares), len(_PLACES))), np.zeros((2, size), bool)
     np.add.at(scores, (group, child), under[:, :, None] * near[:, None, :])
     variances, spread = np.zeros(scores.shape[1:]), weight @ under**2 / max(weight.sum(), 1e-12)
     np.add.at(variances, child, spread[:, None] * near[:, None, :] ** 2)
     present[group, child] = True
-    place = np.bincount(child, t, size) / np.maximum(np.bincount(child, minlength=size), 1)
-    return scores.reshape(2, size, -1), variances.reshape(size, -1), present, place
+    ages = np.zeros((2, size, len(_MIX_PLACES)))
+    np.add.at(ages, (group, child), _nearness(t, _MIX_PLACES, _MIX_WIDTH))
+    return scores.reshape(2, size, -1), variances.reshape(size, -1), present, ages
 
 
-def _within(values: Floats, block: Ints) -> Floats:
-    """Each row less the mean of its block."""
-    sums = np.zeros((block.max(initial=0) + 1, values.shape[1]))
-    np.add.at(sums, block, values)
-    return np.asarray(values - sums[block] / np.bincount(block)[block, None])
+def _nearness(t: Floats, places: Floats, width: float) -> Floats:
+    return np.asarray(np.exp(-(((t[:, None] - places) / width) ** 2) / 2))

@@ -25,10 +25,15 @@ _IN_MONTHS_UNTIL = 3
 # Ages to the nearest half year are whole only half the time.
 _MOSTLY_WHOLE = 0.8
 
-WHOLE_YEARS = (
-    "is a whole number of years, and is taken as exact. If these are completed years, "
-    "the children are half a year older on average and the scores are too high: say which they are."
-)
+# From these ages on, half of the unit moves a z-score by about 0.1 or less.
+_HALF_MATTERS_UNTIL = {"years": np.inf, "months": 2, "weeks": 0.5}
+
+WHOLE_AGES = {
+    unit: f"is a whole number of {unit}, and is taken as exact. If these are completed {unit}, "
+    f"the children are half a {unit[:-1]} older on average and the scores are too high: "
+    "say which they are."
+    for unit in _HALF_MATTERS_UNTIL
+}
 
 
 def days_between(
@@ -72,20 +77,21 @@ def from_whole_ages(
         if said == "completed":
             note = "The ages after infancy are completed years, so half a year is added to each."
             return age + older / 2, [note], []
-        return age, [], [] if said else [f"After infancy, every age {WHOLE_YEARS}"]
+        return age, [], [] if said else [f"After infancy, every age {WHOLE_AGES['years']}"]
     if may_be_years and unit == "years" and not whole and _mostly_whole(own):
         if said == "completed":
             infancy = own[~_is_whole(own) & (own < _IN_MONTHS_UNTIL)].max()
             rounded = _is_whole(age) & ~(age <= np.maximum(infancy, 1))
             note = "The whole ages after infancy are completed years, so each gains half a year."
             return age + rounded / 2, [note], []
-        return age, [], [] if said else [f"Nearly every age {WHOLE_YEARS}"]
-    if said != "completed":
-        asked = whole and unit == "years" and len(columns) == 1 and not said
-        return age, [], [f"Every age {WHOLE_YEARS}"] * asked
+        return age, [], [] if said else [f"Nearly every age {WHOLE_AGES['years']}"]
     if len(columns) == 2:
-        unit = "months"
-    elif not whole:
+        unit, whole = "months", bool(_is_whole(own / SIZES["months"]).all())
+    if said != "completed":
+        matters = own.max() > 0 and own.min() < _HALF_MATTERS_UNTIL.get(unit, -np.inf)
+        asked = whole and not said and (matters or unit == "years")
+        return age, [], [f"Every age {WHOLE_AGES[unit]}"] if asked else []
+    if not whole and len(columns) == 1:
         problem = "The ages are not whole numbers, so they are not completed years or months."
         raise InputError(problem, "Take them as exact.", setting="ages_are")
     note = f"The ages are completed {unit}, so half a {unit[:-1]} is added to each."

@@ -13,7 +13,7 @@ from ...intake.selection import select
 from ...resampling import resampling_p_value
 from ...result import Result
 from ...table import Table
-from ...wording import p_phrase
+from ...wording import count_of, p_phrase
 from ..fitting.chart import Chart
 from ..fitting.comparison import p_values
 from ..fitting.resampled import band_name, limits, resampled_curves, usable, with_resamples
@@ -55,6 +55,12 @@ def run_difference(table: Table, settings: DifferenceSettings) -> Result:
             cohorts, seeded = [c.cohort for c in charts], np.random.default_rng(settings.seed)
             permuted = p_values(cohorts, children, percentiles, len(draws), seeded)
             found[:, 2] = np.where(np.isnan(found[:, 2]), np.nan, permuted)
+            if twice := len(np.intersect1d(*children)):
+                request.warnings.append(
+                    f"By the id, {count_of(twice, 'child is', 'children are')} in both groups. If "
+                    "that is at different ages, the p-values of the outer percentiles tend to be "
+                    "too small."
+                )
         for percentile, (place, size, p_value) in zip(percentiles, found, strict=True):
             tests.append((sex, percentile, place / request.x.size, size / request.y.size, p_value))
             if percentile == 50:

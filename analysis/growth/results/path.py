@@ -13,7 +13,7 @@ from ..fitting.chart import Chart
 from ..measurements.ages import corrected
 from ..measurements.display_units import scale_of
 from ..measurements.measures import MEASURES, QUANTITIES
-from ..measurements.screening import kept_in
+from ..measurements.screening import find_suspects, kept_in
 from ..measurements.sexes import plural_of
 from ..measurements.visits import as_charted
 from ..references.standards import CDC_FROM, after_handover, as_used
@@ -24,6 +24,7 @@ from .request import ChartRequest, cohort_sizes
 
 TYPED = ("age", "height", "weight", "head")
 
+_TYPED_LINE = -1
 _COLUMNS = ["line", "id", "visit_date", "age", "lived", "x", "y"]
 
 
@@ -35,6 +36,7 @@ class Path:
         visits: in order of age, in years, cm and kg. A typed visit has no `line`.
         early: the years by which the child was born before term.
         peers: the sex of the cohort's chart, or "all".
+        typed_is_suspect: whether a typed value that this chart draws on looks wrong.
     """
 
     request: ChartRequest
@@ -43,6 +45,7 @@ class Path:
     early: float
     peers: str
     chart: Chart | None
+    typed_is_suspect: bool = False
 
     @property
     def x(self) -> Floats:
@@ -83,7 +86,8 @@ class Path:
     @cached_property
     def sound(self) -> Bools:
         doubted = kept_in(self.request.visits.suspects, self.request.measure)["line"]
-        return np.asarray(~self.visits["line"].isin(doubted))
+        lines = self.visits["line"]
+        return np.asarray(~(lines.isin(doubted) | (lines.isna() & self.typed_is_suspect)))
 
     @cached_property
     def velocity(self) -> Floats:
@@ -133,16 +137,20 @@ def follow(
     """`own` holds the child's rows. Without `cohort`, no chart is fitted."""
     measure = MEASURES[request.measure]
     early = float(own["early"].max()) if "early" in own and len(own) else 0.0
-    own = as_charted(own, request.measure)
-    visits = own.assign(x=own[measure.x], y=own[measure.y]).dropna(subset=["x", "y"]).reset_index()
+    rows, doubted = as_charted(own, request.measure), False
+    visits = rows.assign(x=rows[measure.x], y=rows[measure.y]).dropna(subset=["x", "y"])
+    visits = visits.reset_index()
     if is_typing(settings) and (typed := _typed_visit(request, settings, early)) is not None:
         visits = pd.concat([visits.dropna(axis=1, how="all"), typed] if len(visits) else [typed])
+        if settings.edition > 1 and "age" in typed:
+            doubted = _screen_typed(request, own, typed, sex, early)
     visits = visits.reindex(columns=_COLUMNS).sort_values(["lived", "x"], ignore_index=True)
     if request.reference and "age" in request.points:
         drawn = [visits["age"], request.points["age"]] if cohort else [visits["age"]]
         request.reference = as_used(request.reference, pd.DataFrame({"age": np.concatenate(drawn)}))
     peers = "all" if settings.sexes == "together" or not sex else sex
-    return Path(request, visits, sex, early, peers, _chart(request, peers) if cohort else None)
+    chart = _chart(request, peers) if cohort else None
+    return Path(request, visits, sex, early, peers, chart, doubted)
 
 
 def is_typing(settings: ChildSettings) -> bool:
@@ -171,6 +179,21 @@ def _typed_visit(
         visit["age"] = corrected(pd.Series([visit["age"]]), early, settings.correct_until)[0]
         request.notes.append("The typed age is corrected for prematurity, like the child's others.")
     return pd.DataFrame([{**visit, "x": visit[chart.x], "y": visit[chart.y]}])
+
+
+def _screen_typed(
+    request: ChartRequest, own: pd.DataFrame, typed: pd.DataFrame, sex: str, early: float
+) -> bool:
+    """Warn of its suspect values, and say whether the chart draws on one."""
+    names = [name for name in (*TYPED, "lived") if name in typed]
+    rows = pd.concat([own[names], typed[names].set_axis([_TYPED_LINE])][own.empty :])
+    found = find_suspects(rows.assign(id=None, child=0, sex=sex, early=early), request.visits.units)
+    found = found[found["line"] == _TYPED_LINE].assign(action="keep")
+    request.warnings += [
+        f"The typed {QUANTITIES[name]} is suspect, and is used as it stands. {detail}"
+        for name, detail in zip(found["measure"], found["detail"], strict=True)
+    ]
+    return not kept_in(found, request.measure).empty
 
 
 def _chart(request: ChartRequest, sex: str) -> Chart | None:
