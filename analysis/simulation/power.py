@@ -184,17 +184,30 @@ def _finding(needed: pd.DataFrame, power: pd.DataFrame, wanted: float) -> str:
     short = power["test"][(power["patients"] >= best["patients"]) & (power["power"] < wanted)]
     fewest = needed["test"][needed["patients"].isna()].isin(short).all()
     if fewest and best["patients"] <= 1.5 * enough.min():
+        tests, number = _leaders(needed, best, "patients", "needs")
         return (
-            f"the {_named(best['test'])} test needs the fewest patients, about "
-            f"{best['patients']:,.0f} in all (Monte Carlo SE {math.ceil(best['patients_se'])})"
+            f"{tests} the fewest patients, about {number} in all "
+            f"(Monte Carlo SE {math.ceil(best['patients_se'])})"
         )
     size = enough.min() if len(enough) else power["patients"].max()
-    best = power[power["patients"] == size].nlargest(1, "power").iloc[0]
+    rows = power[power["patients"] == size]
+    best = rows.nlargest(1, "power").iloc[0]
+    tests, share = _leaders(rows, best, "power", "has", "%")
     return (
-        f"{size:,} patients are {'enough' if len(enough) else 'too few'}: the "
-        f"{_named(best['test'])} test has the most power, {best['power']:.0f}% "
-        f"(Monte Carlo SE {best['power_se']:.1f})"
+        f"{size:,} patients are {'enough' if len(enough) else 'too few'}: "
+        f"{tests} the most power, {share} (Monte Carlo SE {best['power_se']:.1f})"
     )
+
+
+def _leaders(
+    rows: pd.DataFrame, best: pd.Series, column: str, verb: str, unit: str = ""
+) -> tuple[str, str]:
+    """The tests that simulation error cannot tell from the best, and the span of their figures."""
+    close = rows[(rows[column] - best[column]).abs() <= 2 * best[f"{column}_se"]]
+    names = list_of([_named(test) for test in close["test"]])
+    ends = dict.fromkeys(f"{end:,.0f}{unit}" for end in close[column].agg(["min", "max"]))
+    subject = f"the {names} test {verb}" if len(close) == 1 else f"the {names} tests tie for"
+    return subject, " to ".join(ends)
 
 
 def _named(test: str) -> str:

@@ -142,6 +142,15 @@ def test_no_test_is_said_to_need_the_fewest_while_another_has_the_power_with_few
     assert "160 patients are enough: the log-rank test has the most power" in result.sentence
 
 
+@pytest.mark.parametrize("patients", ["", "100"])
+def test_simulation_noise_names_no_winner(patients):
+    # With many patients the two are the same test.
+    options = {"alternative": "translation", "median_ratio": 1.25, "repeats": 100}
+    result = simulate_power(**options, patients=patients or ())
+    assert "Gehan" in result.sentence
+    assert "probit tests tie for the " in result.sentence
+
+
 def test_the_monte_carlo_error_is_binomial_and_never_zero():
     assert percent(np.arange(10_000) < 2_000) == pytest.approx((20, 0.4), rel=1e-3)
     assert percent(np.ones(100, bool))[1] > 1
