@@ -117,7 +117,7 @@ def censored_slope(
     censoring the estimate is SciPy's `theilslopes`.
 
     With `adjust`, the comparators are regressions on those columns too, and the sentence quotes
-    Buckley–James. The rank slope stays unadjusted.
+    Buckley–James with robust limits. The rank slope stays unadjusted.
 
     It also takes arrays, as `censored_slope(time, event, covariate, ...)`.
     There `event` is None if nothing is censored.

@@ -52,7 +52,9 @@ def _slope_methods(result: Result) -> str:
         "It was compared with the estimators of Buckley and James (1979), Miller (1976) and "
         "Koul, Susarla and Van Ryzin (1981), and with the median of a Cox (1972) model."
     ) + (
-        f" These four were adjusted for {result.labels['adjusted']}, and the rank slope was not."
+        f" These four were adjusted for {result.labels['adjusted']}, and the rank slope was not. "
+        "The quoted Buckley–James intervals use the larger of the usual and the sandwich "
+        "standard error."
         if settings["adjust"]
         else ""
     )

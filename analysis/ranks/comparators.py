@@ -11,7 +11,15 @@ from ..estimators.cox_fit import fit_cox
 from ..percentiles.cohort import Cohort
 from ..percentiles.ph import baseline_hazard
 from ..wording import format_number
-from .least_squares import Line, along, buckley_james, koul_susarla_van_ryzin, miller, ordinary
+from .least_squares import (
+    Line,
+    along,
+    buckley_james,
+    koul_susarla_van_ryzin,
+    miller,
+    ordinary,
+    with_robust_errors,
+)
 
 SLOPE_TITLES = {
     "kendall": "Rank slope (Kendall)",
@@ -21,7 +29,9 @@ SLOPE_TITLES = {
     "ksv": "Koul–Susarla–Van Ryzin",
     "cox": "Cox median line",
 }
-UNADJUSTED = "buckley-james-unadjusted"
+ROBUST, UNADJUSTED = "buckley-james-robust", "buckley-james-unadjusted"
+# A standard error that is too small by this factor doubles the false alarms.
+_TOO_NARROW = 1.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +45,13 @@ class CoxLine:
 
 @dataclass(frozen=True, eq=False)
 class Comparators:
-    """Fits to right-censored y. The Cox line's slope is least squares through its medians."""
+    """Fits to right-censored y. The Cox line's slope is least squares through its medians.
+
+    `robust` is the Buckley–James line with its robust standard errors.
+    """
 
     lines: dict[str, Line]
+    robust: Line
     cox: CoxLine | None
     grid: Floats
 
@@ -49,14 +63,16 @@ def fit_comparators(
     distinct = np.unique(x)
     alone = {}
     if adjusters is not None and adjusters.size:
-        alone[UNADJUSTED] = buckley_james(x, y, observed)
+        alone[UNADJUSTED] = with_robust_errors(buckley_james(x, y, observed), x, y, observed)
         x = np.column_stack([x, adjusters])
     grid = distinct if len(distinct) == 2 else np.linspace(distinct[0], distinct[-1], 101)
     cox = cox_line(x, y, observed, grid)
     medians = cox.medians if cox else np.full(len(grid), np.nan)
     reached = ~np.isnan(medians)
     through, fit = ordinary(grid[reached], medians[reached]), buckley_james(x, y, observed)
+    robust = with_robust_errors(fit, x, y, observed)
     lines = {
+        **({ROBUST: robust} if alone else {}),
         "buckley-james": fit,
         "buckley-james-t": fit,
         "miller": miller(x, y, observed),
@@ -64,11 +80,18 @@ def fit_comparators(
         "cox": Line(through.slope, through.intercept, ending=through.ending),
         **alone,
     }
-    return Comparators(lines, cox, grid)
+    return Comparators(lines, robust, cox, grid)
 
 
 def remark_on(method: str, fits: Comparators, sign: int, fittable: bool) -> str:
-    """Why a figure is blank, or that an iteration never settled."""
+    """Why a figure is blank, that an iteration never settled, or that limits are too close."""
+    remark, se = _on_fit(method, fits, sign, fittable), fits.lines[method].se
+    if method in ("buckley-james", "buckley-james-t") and fits.robust.se > _TOO_NARROW * se:
+        remark += f" May be too narrow: the robust SE is {fits.robust.se / se:.1f} times as large."
+    return remark.strip()
+
+
+def _on_fit(method: str, fits: Comparators, sign: int, fittable: bool) -> str:
     line = fits.lines[method]
     if method == "cox":
         if not fits.cox:

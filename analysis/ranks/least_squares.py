@@ -4,7 +4,7 @@ x is one covariate, or a column for each of several. The line is then that along
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -70,6 +70,35 @@ def buckley_james(x: Floats, y: Floats, observed: Bools) -> Line:
         return Line()
     errors = _standard_errors(x[observed], y[observed], slopes)
     return _line(slopes, expected(slopes).mean(), errors, ending, cycle)
+
+
+def with_robust_errors(line: Line, x: Floats, y: Floats, observed: Bools) -> Line:
+    """A Buckley–James line with the sandwich standard errors, where they are the larger.
+
+    The usual ones are too small when the survival curve levels off. In the sandwich A⁻¹VA⁻ᵀ, V is
+    the variance of the estimating equation as a sum over events, and A is its slope across one
+    usual standard error each way.
+    """
+    slopes, steps = np.array([(line.slope, line.se), *line.further]).T
+    if observed.all() or not (steps > 0).all():
+        return line
+    x = (x - x.mean(axis=0)).reshape(len(y), -1)
+
+    def equation(b: Floats) -> Floats:
+        residuals = y - along(x, b)
+        return x.T @ _redistribute(residuals, observed, np.argsort(residuals))[1]
+
+    rises = np.array([equation(slopes + h) - equation(slopes - h) for h in np.diag(steps)])
+    residuals = y - along(x, slopes)
+    falling = np.lexsort((observed, -residuals))
+    mass = _redistribute(residuals, observed, np.argsort(residuals))[0][falling]
+    x, residuals, events = x[falling], residuals[falling], observed[falling][1:]
+    beyond = np.cumsum(mass * residuals)[:-1] / np.cumsum(mass)[:-1]
+    at_risk = np.cumsum(x, axis=0)[:-1] / np.arange(1, len(y))[:, None]
+    scores = ((residuals[1:] - beyond)[:, None] * (x[1:] - at_risk))[events]
+    sandwich = 2 * steps * np.linalg.norm(scores @ np.linalg.pinv(rises), axis=0)
+    (_, se), *further = zip(slopes.tolist(), np.maximum(steps, sandwich).tolist(), strict=True)
+    return replace(line, se=se, further=tuple(further))
 
 
 def miller(x: Floats, y: Floats, observed: Bools) -> Line:

@@ -17,7 +17,7 @@ from ..table import Table
 from ..uncertainty import Estimate, normal_quantile
 from ..wording import count_of, format_number, group_words, ordinal
 from .adjusters import Adjusters
-from .comparators import UNADJUSTED, Comparators, fit_comparators, remark_on
+from .comparators import ROBUST, UNADJUSTED, Comparators, fit_comparators, remark_on
 from .kendall_slope import (
     SAMPLED_PERMUTATIONS,
     Interval,
@@ -25,6 +25,7 @@ from .kendall_slope import (
     permutations_of,
     usual_interval,
 )
+from .least_squares import Line
 from .pairs import INDIVIDUAL, Pairs, build_pairs, pair_key
 from .readout import Readout
 from .settings import SlopeSettings
@@ -178,22 +179,30 @@ def _slopes(
 
 
 def _terms(pairs: Pairs, fits: _Fits, level: float) -> pd.DataFrame:
-    """The whole Buckley–James model."""
-    line, reach = fits.others.lines["buckley-james"], normal_quantile(level)
+    """The whole Buckley–James model, with limits from the robust standard errors."""
+    reach = normal_quantile(level)
     own = pairs.title
     if pairs.levels:
         own = f"{group_words(own, pairs.levels[1])} against {pairs.levels[0]}"
     names = [own, *fits.adjusters.terms]
-    found = [(line.slope, line.se), *line.further] if line.further else [(np.nan,) * 2] * len(names)
-    slope, se = np.array(found).T * [[pairs.sign], [1]]
-    limits = {"lower": slope - reach * se, "upper": slope + reach * se}
-    return pd.DataFrame({"term": names, "slope": slope, "se": se, **limits})
+
+    def columns(line: Line) -> Floats:
+        blank = [(np.nan, np.nan)] * len(names)
+        found = [(line.slope, line.se), *line.further] if line.further else blank
+        return np.asarray(np.array(found).T * [[pairs.sign], [1]])
+
+    (slope, se), robust = (
+        columns(fits.others.lines["buckley-james"]),
+        columns(fits.others.robust)[1],
+    )
+    limits = {"lower": slope - reach * robust, "upper": slope + reach * robust}
+    return pd.DataFrame({"term": names, "slope": slope, "se": se, "se_robust": robust, **limits})
 
 
 def _adjusted_sentence(slopes: pd.DataFrame, adjusters: str, readout: Readout, rank: str) -> str:
     """Buckley–James before and after, so that a change of method is not read as confounding."""
     rows = slopes.set_index("method")[["slope", "lower", "upper"]]
-    after, before = (Estimate(*rows.loc[name].tolist()) for name in ("buckley-james", UNADJUSTED))
+    after, before = (Estimate(*rows.loc[name].tolist()) for name in (ROBUST, UNADJUSTED))
     if math.isnan(after.value):
         return (
             f"Buckley–James does not converge, so there is no estimate adjusted for {adjusters}. "
@@ -270,6 +279,10 @@ def _notes(pairs: Pairs, fits: _Fits, settings: SlopeSettings, interval: Interva
             f"Buckley–James, Miller, Koul–Susarla–Van Ryzin and Cox are adjusted for "
             f"{fits.adjusters.words}, and their lines are drawn at the means of those columns. The "
             "rank slope cannot be adjusted. All use the same patients."
+        )
+        notes.append(
+            "The finding quotes Buckley–James's robust limits, as the usual ones are too narrow "
+            "when the survival curve levels off."
         )
         if fits.others.lines["buckley-james"].cycle:
             notes.append("Buckley–James does not settle on one slope, so the mean is quoted.")

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ...analysis.ranks.commands import ASSOCIATION, SCREEN, SLOPE, TREND
-from ...analysis.ranks.comparators import SLOPE_TITLES, UNADJUSTED
+from ...analysis.ranks.comparators import ROBUST, SLOPE_TITLES, UNADJUSTED
 from ...analysis.ranks.four_tests import METHOD_TITLES
 from ..view import Range, Shown, View
 from .association import ScaleLook, draw_association, draw_screen, draw_trend
@@ -25,7 +25,7 @@ _ONE_SIDED = {
     "p_permutation_one_sided": "p, permutation",
 }
 _LIMITS = {"lower": "{level} CI from", "upper": "to"}
-_TITLES = {**SLOPE_TITLES, UNADJUSTED: SLOPE_TITLES["buckley-james"]}
+_TITLES = {**SLOPE_TITLES, **dict.fromkeys((ROBUST, UNADJUSTED), "Buckley–James, robust interval")}
 
 
 def _by_method(title: str, headings: dict[str, str], folded: bool = False) -> list[Shown]:
@@ -54,7 +54,7 @@ _SLOPES = _by_method(
 _TERMS = Shown(
     "terms",
     "Buckley–James: the slope ({rise}) for one unit of each term",
-    {"term": "Term", "slope": "Slope", **_LIMITS, "se": "SE"},
+    {"term": "Term", "slope": "Slope", **_LIMITS, "se_robust": "Robust SE", "se": "Usual SE"},
     folded=True,
 )
 

@@ -21,7 +21,7 @@ def test_the_page_reads_out_the_slope_and_follows_its_controls(user):
     user.choose("adjust", "age")
     assert "All but the rank slope are adjusted for age." in user.sentence()
     rows = user.table("Change, per 1-unit increase in mismatch_score")
-    assert [row["Adjusted"].lower() for row in rows] == ["no", *["yes"] * 5, "no"]
+    assert [row["Adjusted"].lower() for row in rows] == ["no", *["yes"] * 6, "no"]
     assert "This tab is not." in user.tab("Is it real?").page.inner_text("body")
 
 

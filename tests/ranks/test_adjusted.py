@@ -7,6 +7,7 @@ import pytest
 from centilia.analysis import read_data
 from centilia.analysis.errors import InputError
 from centilia.analysis.ranks.api import censored_slope
+from centilia.analysis.ranks.least_squares import buckley_james, with_robust_errors
 from centilia.components.tables import readable
 from centilia.components.view import find_view
 
@@ -40,6 +41,39 @@ def test_adjustment_takes_away_a_confounded_slope_and_leaves_the_rank_slope(conf
     assert {"Rank slope, unadjusted", "Buckley–James, adjusted"} <= names
     shown = [readable(result, each) for each in find_view("slope-comparison").tables[:2]]
     assert ["Adjusted" in str(table) for table in shown if table] == [True]
+
+
+def levelling_off(generator):
+    """Simulated: half never have the event, and neither column has an effect."""
+    x, age = generator.normal(size=(2, 300))
+    life = np.where(generator.random(300) < 0.5, generator.lognormal(5.5, 0.7, 300), np.inf)
+    end = generator.uniform(2_000, 3_000, 300)
+    return pd.DataFrame({"days": np.minimum(life, end), "dead": life < end, "x": x, "age": age + x})
+
+
+def test_the_robust_error_is_the_slopes_true_spread_when_survival_levels_off():
+    generator, found = np.random.default_rng(0), []
+    for _ in range(200):
+        data = levelling_off(generator)
+        cells = [each.to_numpy() for each in (data[["x", "age"]], np.log10(data.days), data.dead)]
+        line = buckley_james(*cells)
+        found.append((line.slope, line.se, with_robust_errors(line, *cells).se))
+    slope, usual, robust = np.array(found).T
+    assert np.nanmean(robust) == pytest.approx(np.nanstd(slope), rel=0.12)
+    assert np.nanmean(usual) < 0.7 * np.nanstd(slope)
+
+
+def test_the_finding_quotes_the_robust_limits_and_the_usual_ones_are_marked(confounded):
+    data = levelling_off(np.random.default_rng(0))
+    result = censored_slope(data, **ROLES, adjust="age")
+    rows, term = result.slopes.set_index("method"), result.terms.iloc[0]
+    robust = rows.loc["buckley-james-robust"]
+    assert robust["upper"] - robust["lower"] == pytest.approx(3.92 * term["se_robust"], rel=1e-3)
+    assert term["upper"] == pytest.approx(robust["upper"])
+    assert f"(95% CI {-robust['change_lower']:.2g}% shorter to " in result.sentence
+    for cells, marked in ((data, True), (confounded, False)):
+        remarks = censored_slope(cells, **ROLES).slopes.set_index("method")["remark"]
+        assert ("too narrow" in remarks["buckley-james"]) == marked
 
 
 @pytest.mark.parametrize("censoring", ["right", "left"])
