@@ -11,6 +11,8 @@ from ..intake.guesses.durations import is_time
 from ..intake.guesses.statuses import can_be_status, is_plain_status, is_status
 from ..intake.meanings import says
 from ..intake.sample import Sample
+from ..survival.immortal_time import immortal_time_warning, is_timing, timing_column
+from ..table import Table
 
 _ENDS = (*TOPICS, "follow-up", "survival", "exit", "censoring")
 # The Cancer Genome Atlas records the first four at the last contact.
@@ -39,6 +41,21 @@ def hindsight_warnings(sample: Sample, names: Iterable[str]) -> tuple[str, ...]:
         f"{quoted(later)} may be the outcome in another form, or known only after follow-up "
         "starts. Such a column is tied to the outcome whether or not it could predict it.",
     )
+
+
+def waiting_warnings(table: Table, sample: Sample, names: Iterable[str]) -> tuple[str, ...]:
+    """For a treatment that patients had to live to get, or the wait for it."""
+    warnings = []
+    for name in names:
+        values = sample.frame[name]
+        if len(distinct := values.unique()) == 2:
+            groups = [(values == each).to_numpy() for each in distinct]
+            timing = timing_column(table, sample, sample.settings, groups)
+        else:
+            timing = name if is_timing(table, sample, sample.settings, name) else None
+        if timing and not known_later(sample, [name]):
+            warnings.append(immortal_time_warning(name, timing))
+    return tuple(warnings)
 
 
 def _named(column: Clues, sample: Sample) -> bool:

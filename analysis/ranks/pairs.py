@@ -1,5 +1,6 @@
 """The censored outcome and the covariate that every rank method starts from."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -19,10 +20,12 @@ from ..intake.units import duration_unit
 from ..survival.site_codes import site_code_warnings
 from ..table import Table
 from ..wording import count_of, format_number, group_words
-from .hindsight import hindsight_warnings
+from .hindsight import hindsight_warnings, waiting_warnings
 from .settings import PairSettings, SlopeSettings
 
 _FEW_EVENTS = 10
+# The events expected among the patients who differ from the rest.
+_FEW_EXPECTED = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,9 +98,15 @@ class Pairs:
             return None
         return f"{self.name} = {format_number(low, 6)}", f"{self.name} = {format_number(high, 6)}"
 
+    @cached_property
+    def lopsided(self) -> bool:
+        """So few differ from the commonest x that one or two events decide the test."""
+        differ = len(self) - np.unique(self.x, return_counts=True)[1].max()
+        return self.events >= _FEW_EVENTS and bool(differ * self.events < _FEW_EXPECTED * len(self))
+
     @property
     def warnings(self) -> tuple[str, ...]:
-        warnings = (*self.doubts, *self.sample.warnings)
+        warnings = (*self.doubts, *lopsided_warnings([self]), *self.sample.warnings)
         if self.events >= _FEW_EVENTS or self.events == len(self):
             return warnings
         few = f"This rests on only {count_of(self.events, 'uncensored value')}."
@@ -143,6 +152,14 @@ class Pairs:
 
 
 INDIVIDUAL = frozenset({"points", "left_out"})
+
+
+def lopsided_warnings(tested: Iterable[Pairs]) -> tuple[str, ...]:
+    names = [pairs.name for pairs in tested if pairs.lopsided]
+    return (
+        f"So few patients differ from the rest in {columns.quoted(names)} that one or two events "
+        "can decide the result, and p-values and limits are rough.",
+    ) * bool(names)
 
 
 def pair_key(settings: PairSettings) -> tuple[object, ...]:
@@ -239,6 +256,7 @@ def _build(table: Table, settings: PairSettings) -> Pairs:
         notes=notes,
         doubts=(
             *(() if left else hindsight_warnings(sample, [name, *adjust])),
+            *(() if left else waiting_warnings(table, sample, [name, *adjust])),
             *site_code_warnings(whole, [name, *adjust]),
         ),
     )

@@ -15,8 +15,8 @@ from ..uncertainty import holm
 from ..wording import list_of, sentence_case
 from .association import MEDIAN_FILL_IN_MISLEADS, comparative, may_be_missed
 from .four_tests import four_tests, resample_counts
-from .hindsight import hindsight_warnings, known_later
-from .pairs import Pairs, build_pairs
+from .hindsight import hindsight_warnings, known_later, waiting_warnings
+from .pairs import Pairs, build_pairs, lopsided_warnings
 from .settings import MAX_SCREENED, MAX_TREND_GROUPS, PairSettings, ScreenSettings
 
 _MOST_NAMED = 8
@@ -116,6 +116,8 @@ def run_screen(table: Table, settings: ScreenSettings) -> Result:
             continue
         tested.append(pairs)
         simple.append(found.simple_p)
+        if settings.censoring == "right":
+            warnings += waiting_warnings(table, pairs.sample, [name])
         warnings += columns.cautions(whole, [name])
         notes += columns.notes_on(whole, [name])
         if flag:
@@ -148,6 +150,7 @@ def run_screen(table: Table, settings: ScreenSettings) -> Result:
     )
     if missed.any():
         warnings.append(may_be_missed(f"with {columns.quoted(summary['covariate'][missed])}"))
+    warnings += lopsided_warnings(tested[at] for at in summary.index[summary["p_value"] < 0.05])
     notes += _unordered_notes(whole, settings)
     notes.append("Each column is tested alone, on all the patients who have a value in it.")
     return Result(

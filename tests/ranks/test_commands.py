@@ -197,6 +197,19 @@ class TestHindsight:
         assert warned("stanford_1974", name)
         assert not warned("stanford_1973", "wait_days")
 
+    @pytest.mark.parametrize("analysis", ANALYSES, ids=lambda analysis: analysis.name)
+    def test_a_treatment_that_had_to_be_waited_for(self, analysis):
+        # Named as in R's `jasa`.
+        stanford = find_example("stanford_1974").load()
+        days = pd.to_datetime(stanford["last_seen"]) - pd.to_datetime(stanford["accepted"])
+        cells = stanford[["dead", "prior_surgery"]].assign(days=days.dt.days)
+        cells["wait.time"] = stanford["wait_days"]
+        cells["transplant"] = stanford["wait_days"].notna().astype(int)
+        setting = "covariates" if analysis is SCREEN else "covariate"
+        for name in ("transplant", "wait.time", "prior_surgery"):
+            warnings = run(analysis, cells, **{setting: name}).warnings
+            assert any("Immortal-time" in each for each in warnings) == (name != "prior_surgery")
+
 
 @pytest.mark.parametrize(
     ("analysis", "cells", "options", "idle"),
@@ -312,6 +325,14 @@ def test_a_trend_that_the_fill_in_misses_is_pointed_out(analysis, effect):
     result = run(analysis, {"days": np.minimum(life, end), "dead": life < end, "x": x})
     assert "clear" in result.sentence
     assert any("can miss a real trend" in each for each in result.warnings) == bool(effect)
+
+
+@pytest.mark.parametrize("analysis", [ASSOCIATION, SCREEN, SLOPE])
+@pytest.mark.parametrize("carriers", [2, 60])
+def test_a_finding_from_a_handful_of_patients_is_called_rough(analysis, carriers):
+    place = np.arange(200)
+    result = run(analysis, {"days": place + 1, "dead": place < 20, "x": (place < carriers) * 1})
+    assert any("one or two events" in each for each in result.warnings) == (carriers == 2)
 
 
 def test_calendar_years_are_written_as_years():
