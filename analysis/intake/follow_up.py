@@ -125,8 +125,7 @@ class FollowUp:
             end = self._end(roles, found["event"], ledger)
             found["time"] = self.on_scale(end, start, "from")
         self._check_units(cells)
-        if "event" in roles:
-            self._check_placing(roles, found["time"][found["event"] & ledger.kept])
+        self._check_placing(roles, found["time"], found["event"], ledger)
         if self.settings.closing_date and start is not None:
             found["time"], found["event"] = self._close(
                 found["time"], found["event"], start, ledger
@@ -256,8 +255,12 @@ class FollowUp:
                 f"'{first.name}' is filled. Follow-up is censored there; check the status."
             )
 
-    def _check_placing(self, roles: dict[str, pd.Series], times: pd.Series) -> None:
+    def _check_placing(
+        self, roles: dict[str, pd.Series], time: pd.Series, event: pd.Series, ledger: Ledger
+    ) -> None:
         """An event stands where the follow-up ends, which is wrong if that goes on beyond it."""
+        if "event" not in roles:
+            return
         status = Clues(self.table, roles["event"].name)
         end = Clues(self.table, roles["time" if self.settings.time else "to"].name)
         if len(self.settings.time) > 1 or status.name == end.name:
@@ -266,6 +269,7 @@ class FollowUp:
             doubt = against_end(status, end)
         else:
             start = Clues(self.table, roles["from"].name) if "from" in roles else None
+            times = time[event & ledger.kept]
             doubt = against_dates(status, start, times, in_days=not self.settings.time)
         if doubt:
             self.warnings.append(
