@@ -46,4 +46,4 @@ if __name__ == "__main__":
         (*design, *100 * np.mean([covers(*design, generator) for _ in range(REPEATS)], axis=0))
         for design in (*product(*DESIGNS.values()), *product(*LEVELLING_OFF))
     ]
-    print(pd.DataFrame(rows, columns=[*DESIGNS, "usual", "robust"]).round(1).to_string(index=False))
+    print(pd.DataFrame(rows, columns=[*DESIGNS, "usual", "robust"]).round(2).to_string(index=False))
