@@ -55,7 +55,7 @@ def run_difference(table: Table, settings: DifferenceSettings) -> Result:
             cohorts, seeded = [c.cohort for c in charts], np.random.default_rng(settings.seed)
             permuted = p_values(cohorts, children, percentiles, len(draws), seeded)
             found[:, 2] = np.where(np.isnan(found[:, 2]), np.nan, permuted)
-            if twice := len(np.intersect1d(*children)):
+            if twice := len(np.intersect1d(children[0], children[1])):
                 request.warnings.append(
                     f"By the id, {count_of(twice, 'child is', 'children are')} in both groups. If "
                     "that is at different ages, the p-values of the outer percentiles tend to be "
@@ -164,9 +164,10 @@ def _clearest(grid: Floats, gap: Floats, draws: Floats) -> tuple[float, float, f
 def _sentence(
     request: ChartRequest, who: Sequence[str], place: float, size: float, p_value: float
 ) -> str:
+    name = "weight for height" if request.measure == "weight_for_height" else request.y.name
     if p_value > 0.05 or np.isnan(p_value):
         return (
-            f"The median {request.y.name} of {who[0]} and of {who[1]} differs by no more than "
+            f"The median {name} of {who[0]} and of {who[1]} differs by no more than "
             f"chance could explain ({p_phrase(p_value)})."
         )
     larger, smaller = who if size > 0 else who[::-1]
