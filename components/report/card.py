@@ -117,6 +117,7 @@ def _used_part(settings: Settings, values: Mapping[str, Any]) -> dict[str, Any]:
         each
         for each in study.columns
         if any(f" {' '.join(words_of(name))} " in said for name in (each.name, each.label) if name)
+        or not words_of(each.name)
     ]
     return Study(endpoints=(endpoint,) if endpoint else (), columns=tuple(columns)).to_json()
 

@@ -309,3 +309,12 @@ def test_a_file_that_is_given_again_keeps_its_pages_settings(client):
 
     assert [level(frame[:120]), level(frame)] == [0.9, 0.9]
     assert level(frame[["days", "dead"]].set_axis(["time", "status"], axis=1)) is None
+
+
+def test_a_card_s_command_keeps_the_groups_of_a_column_named_by_a_sign(client):
+    key = upload(client, "ward.csv", "days,dead,#\n1,1,1\n2,0,2\n3,1,3\n4,1,3\n")
+    study = {"columns": [{"name": "#", "levels": [{"name": "few", "values": ["1", "2"]}]}]}
+    values = {"time": ["days"], "event": "dead", "group": "#", "study": study}
+    client.ask("report/add", view="survival-curves", dataset=key, values=values)
+    (card,) = client.ask("report/list")["cards"]
+    assert "few" in client.ask("report/about", id=card["id"])["command"]
