@@ -11,6 +11,7 @@ from ..arrays import Ints
 from ..intake.described import column_words
 from ..intake.outcome import filter_words, identifying_filters
 from ..intake.selection import split_condition
+from ..survival.groups import patient_codes
 from .patients import Patients
 
 _NAMED = re.compile(r"'(.+)'")
@@ -19,7 +20,8 @@ _NAMED = re.compile(r"'(.+)'")
 def flow_table(patients: Patients, first: Ints, names: Sequence[str]) -> pd.DataFrame:
     """A row for each `step`: file, excluded (by reason), analysed, and group.
 
-    `first` holds each patient's first row. `complete` counts those with every one of `names`.
+    `first` holds each patient's first row. `complete` counts those with every one of `names`, and
+    `events` those who ever had the event, in the group in which they started.
     """
     table, sample, left_out = patients.table, patients.sample, patients.left_out
     lines = len(table.frame.index.union(pd.Index(left_out["line"])))
@@ -32,12 +34,16 @@ def flow_table(patients: Patients, first: Ints, names: Sequence[str]) -> pd.Data
     rows += [{"step": "excluded", "label": why, "n": n} for why, n in excluded.items()]
     codes, is_first = patients.groups.codes, np.isin(np.arange(len(patients.frame)), first)
     complete = is_first & patients.frame[list(names)].notna().all(axis=1).to_numpy()
+    had = is_first.copy()
+    if sample:
+        patient = patient_codes(sample)
+        had &= np.isin(patient, patient[sample.data.event])
     members = [("analysed", "", codes >= 0)]
     if patients.groups.column:
         for code, name in enumerate(patients.groups.names):
             members.append(("group", patients.heading(name), codes == code))
     for step, label, within in members:
-        events = int(sample.data.event[within].sum()) if sample else np.nan
+        events = int(had[within].sum()) if sample else np.nan
         counts = {"n": int(is_first[within].sum()), "complete": int(complete[within].sum())}
         rows.append({"step": step, "label": label, "events": events, **counts})
     return pd.DataFrame(rows, columns=["step", "label", "n", "events", "complete"])

@@ -102,3 +102,11 @@ def test_the_usual_columns_leave_out_the_group_and_others_in_another_coding(lung
     assert found["variable"].tolist() == ["age", "ecog"]
     named = baseline_table(frame, **LUNG, group="sex", columns="sexn").variables
     assert named["smd"].tolist() == [np.inf]
+
+
+def test_the_flow_counts_patients_with_an_event_in_the_group_in_which_they_started():
+    rows = {"id": [1, 1, 2, 2, 3], "a": [0, 5, 0, 3, 0], "b": [5, 9, 3, 4, 7], "e": [1, 1, 0, 1, 0]}
+    data = pd.DataFrame(rows).assign(g=list("AAABB"), x=list("uuvvu"))
+    result = baseline_table(data, id="id", entry="a", time="b", event="e", group="g", columns="x")
+    assert result.flow[["n", "events"]].to_numpy()[-3:].tolist() == [[3, 2], [2, 2], [1, 0]]
+    assert flow_sentence(result, None).endswith("In all, 2 had the event.")
