@@ -135,12 +135,15 @@ def _parts(context: Context, asked: ManuscriptSettings) -> Iterator[_Part]:
         settings = settings.model_copy(update={"group": group, "reference_level": order})
     shared = settings.to_json() | {"categorical": [n for n in factors if n not in numbers]}
     endpoint = outcome.name or "Survival"
+    # Beside a competing cause, an event that has no name may well not be death.
+    unnamed = asked.competing and not outcome.name
+    subject, time = ("Hazard ratios", "time to the event") if unnamed else (endpoint, outcome.time)
     by = f" by {column_words(table, group)}" if group else ""
     about = f"{endpoint}/{group}"
 
     described = {**shared, "columns": factors, "p_values": asked.p_values}
     yield _Part(paper.FLOW, paper.FLOW.title, described)
-    yield _Part(paper.BASELINE, f"{paper.BASELINE.title}{by}", described)
+    yield _Part(paper.BASELINE, f"{paper.BASELINE.title}{by}", described, group or "")
     shown = f"Cumulative incidence{outcome.of_event}" if asked.competing else endpoint
     curves = {**shared, "show": "incidence" if asked.competing else "survival"}
     yield _Part(
@@ -167,16 +170,17 @@ def _parts(context: Context, asked: ManuscriptSettings) -> Iterator[_Part]:
     for name in numbers:
         given = {**shared, "group": None, "covariate": name, "where": where}
         values = {**percentiles.defaults(replace(context, values=given)), **given}
-        title, view = f"Percentiles of {outcome.time}", along.CURVES
+        title, view = f"Percentiles of {time}", along.CURVES
         if values.get("tab") == "risk":
             title, view = f"Risk{outcome.of_event}", along.RISK
         title += f" along {column_words(table, name)}"
         yield _Part(view, title, values, f"{endpoint}/{name}", optional=True)
     headed = patients.heading
     for name in groups[1:]:
-        title = f"{endpoint} in subgroups, {headed(name)} against {headed(groups[0])}"
+        title = f"{subject} in subgroups, {headed(name)} against {headed(groups[0])}"
         values = {**shared, "by": factors, "pair": [groups[0], name]}
-        yield _Part(paper.FOREST, sentence_case(title), values, f"{about}/{name}", optional=True)
+        pair = f"{about}/{groups[0]}/{name}"
+        yield _Part(paper.FOREST, sentence_case(title), values, pair, optional=True)
 
 
 def _groups(patients: Patients, asked: ManuscriptSettings) -> list[str]:

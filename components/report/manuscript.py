@@ -1,6 +1,7 @@
 """The report as a manuscript: methods, results, references, and numbered tables and figures."""
 
 import itertools
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -96,7 +97,7 @@ def _add_result(word: WordFile, section: _Section) -> None:
     drawn = section.card["drawing"]
     first, *rest = sentences(drawn["sentence"]) or [section.card["title"]]
     first = first.removesuffix(".")
-    joined = first.endswith(")") and bool(section.names)
+    joined = bool(section.names and re.search(r" \([^()]*\)$", first))
     paragraph = word.paragraph(first[:-1] if joined else first)
     for place, name in enumerate(section.names):
         paragraph.add_run(", " if place else "; " if joined else " (")
@@ -164,9 +165,9 @@ def _add_notes(word: WordFile, sections: Sequence[_Section], audience: Audience)
             about.setdefault(f"From {section.card['about']['data']}.", []).extend(section.names[:1])
     for words, names in about.items():
         paragraph = word.paragraph(style="List Bullet")
-        paragraph.add_run(
-            f"{'Throughout' if len(names) == len(sections) > 2 else list_of(names)}. "
-        ).bold = True
+        everywhere = len(names) == len(sections) > 2
+        where = "Throughout" if everywhere else list_of(names, most=len(sections))
+        paragraph.add_run(f"{where}. ").bold = True
         paragraph.add_run(legal(words))
 
 

@@ -11,7 +11,6 @@ from ...analysis.intake.settings import FollowUpSettings
 from ...analysis.percentiles.commands import PERCENTILES
 from ...analysis.percentiles.covariate_scale import LINEAR, CovariateScale
 from ...analysis.result import Result
-from ...analysis.survival.cox.settings import ModelSettings
 from ...analysis.wording import in_sentence, list_of
 from ..percentiles.views import RISK
 from .card import Finding
@@ -62,7 +61,7 @@ def _endpoint(result: Result) -> Iterator[str]:
     if not isinstance(settings, FollowUpSettings) or not (settings.time or settings.from_):
         return
     outcome = Outcome.in_use(settings)
-    name = outcome.time if outcome.of_event or not outcome.name else in_sentence(outcome.name)
+    name = outcome.time if outcome.of_event else in_sentence(outcome.name or "the time to an event")
     event = f", with {outcome.event} as the event" * (outcome.event not in name)
     if not outcome.of_event:
         coded = re.search(r"[Ee]vent: (.+?)\)?$", parts[0])
@@ -82,12 +81,6 @@ def _own(finding: Finding, several: bool) -> list[str]:
     view, result = finding.view, finding.result
     if "pairwise" in result.tables and all(shown.name != "pairwise" for shown in view.tables):
         result = replace(result, tables={k: v for k, v in result.tables.items() if k != "pairwise"})
-    if isinstance(settings := result.settings, ModelSettings):
-        worded = {
-            name: tuple(result.labels.get(f"words:{c}", c) for c in getattr(settings, name))
-            for name in ("covariates", "spline")
-        }
-        result = replace(result, settings=settings.model_copy(update=worded))
     if view.analysis is not PERCENTILES:
         return sentences(view.analysis.methods(result))
     if several:

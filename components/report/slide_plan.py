@@ -18,6 +18,7 @@ INNER = WIDTH - 2 * MARGIN
 LETTER, LINE = 0.53, 1.22
 
 _COUNTS = re.compile(r"(Of |These are the )?[\d,]+ patients?(,| had| still) ")
+_EVIDENCE = re.compile(r"p [=<] | CI ")
 _BODY = 18
 _LONGEST_TITLE, _MOST_LINES = 200, 4
 
@@ -42,8 +43,7 @@ def slide_plan(card: Card) -> SlidePlan:
     first = said[0] if said else ""
     first = first if len(first) <= _LONGEST_TITLE else re.sub(r" \([^()]*\)", "", first)
     if 0 < len(first) <= _LONGEST_TITLE and not card["renamed"]:
-        title = first.removesuffix(".")
-        said = [each for each in said[1:] if any(sign in each for sign in ("p = ", "p < ", " CI "))]
+        title, said = first.removesuffix("."), said[1:]
     lines = _below(card, said)
     return SlidePlan(
         title, lines, title_room(title)[1], FOOT - _height([w for w, _ in lines], _BODY)
@@ -69,8 +69,10 @@ def _below(card: Card, said: Sequence[str]) -> list[Line]:
     lines = [(_cut(card["note"], 3), theme.BLUE), (_cut(caution, 2), theme.ORANGE)]
     room = min(2, _MOST_LINES - sum(line_count(words, _BODY) for words, _ in lines if words))
     kept = list(said)
-    while kept[1:] and line_count(" ".join(kept), _BODY) > room:
-        kept.pop()
+    # The first may qualify the title. Of the rest, those with no p-value or limits give way first.
+    for sentence in sorted(said[:0:-1], key=lambda each: bool(_EVIDENCE.search(each))):
+        if line_count(" ".join(kept), _BODY) > room:
+            kept.remove(sentence)
     return [line for line in [(_cut(" ".join(kept), 3), theme.INK), *lines] if line[0]]
 
 

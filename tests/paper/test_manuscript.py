@@ -177,3 +177,28 @@ def test_a_legend_speaks_only_of_what_is_drawn(client, values, legend):
     client.ask("report/add", view=cards[2]["view"], dataset=cards[2]["dataset"], values=values)
     word = Word(client.ask("report/word", images=[None] * (len(cards) + 1)))
     assert word.texts("Caption")[-1].endswith(legend)
+
+
+def test_a_slide_keeps_what_qualifies_its_title_and_then_the_evidence():
+    said = ["It is with age.", "It is also with creat.", "Rows " * 30 + "go.", "The CI is 1–2."]
+    card = {"drawing": {"sentence": " ".join(said), "warnings": []}, "title": "", "note": ""}
+    ((words, _),) = slide_plan(card | {"renamed": False}).lines
+    assert words == f"{said[1]} {said[3]}"
+
+
+def test_a_title_does_not_pass_to_a_card_about_other_groups(client):
+    cards, _ = drafted(client, group="ecog", control="0", factors=["sex"])
+    for card in (cards[1], cards[-2]):
+        client.ask("report/edit", id=card["id"], title="Mine")
+    assert [card["title"] for card in drafted(client, control="1")[0]].count("Mine") == 1
+    cards, _ = drafted(client, group="sex", control="male", factors=["ecog"])
+    assert "Mine" not in [card["title"] for card in cards]
+
+
+def test_an_unnamed_event_with_a_competing_cause_is_not_called_survival(written):
+    lung = read_data("example:lung")
+    lung["dead"] *= 1 + lung.index % 2
+    causes = ["--event-value", "1", "--competing", "2"]
+    word = written(lung, *ROLES, *causes, "--group", "sex", "--factors", "age")
+    assert word.texts()[0].startswith("The endpoint was the time to an event, with the event")
+    assert "survival" not in " ".join(word.texts("Caption")).lower()
