@@ -13,8 +13,6 @@ from ..analysis.intake.identifying import with_fixed_columns, without_columns
 from ..analysis.intake.read_settings import ReadSettings
 from ..analysis.intake.reader import read_table
 from ..analysis.intake.roles import new_event_values
-from ..analysis.percentiles.prepared import prepare
-from ..analysis.percentiles.settings import CovariateSettings
 from ..analysis.resampling import running_with
 from ..analysis.table import Table
 from ..analysis.wording import count_of, list_of
@@ -31,7 +29,7 @@ from ..service.project import Project, add_project, read_project
 from ..service.report import Card, Report
 from ..service.store import Store
 from ..service.threads import on_threads
-from ..service.work import sheet_of
+from ..service.work import bandwidth_of, sheet_of
 from .drawing import draw, find_browser
 from .options import Parser
 from .output import as_json, json_text
@@ -168,12 +166,11 @@ def _free_sheets(card: Card, project: Project, newer: Collection[str]) -> None:
 
 def _keep_scale(card: Card, old: Table, new: Table) -> None:
     """A saved bandwidth is in the unit of the scale that was chosen for the old data."""
-    kind = find_view(card.view).analysis.settings
-    if issubclass(kind, CovariateSettings) and card.values.get("h1"):
-        with suppress(InputError):  # running the card says what is wrong
-            before, now = (prepare(table, kind.pick(card.values)).scale.log for table in (old, new))
-            if before != now:
-                card.values["covariate_scale"] = "log" if before else "linear"
+    with suppress(InputError):  # running the card says what is wrong
+        settings = find_view(card.view).analysis.settings.pick(card.values)
+        before, now = bandwidth_of(old, settings), bandwidth_of(new, settings)
+        if before and now and before != now:
+            card.values["covariate_scale"] = "log" if before["log"] else "linear"
 
 
 def _refuse_new_event_values(project: Project, newer: Mapping[str, Table]) -> None:

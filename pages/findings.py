@@ -18,8 +18,8 @@ from ..components.view import View, find_view
 from ..service.project import SUFFIX
 from ..service.report import Card
 from ..service.store import EARLIER, EXAMPLE, Dataset, Workspace
-from ..service.work import Work, compute, sheets_read
-from .state import SHEETS, work_of
+from ..service.work import Work, bandwidth_of, compute, sheets_read
+from .state import BANDWIDTH, SHEETS, work_of
 
 # What a command calls the project that holds a dataset with no file of its own.
 PROJECT = f"project{SUFFIX}"
@@ -36,6 +36,8 @@ def new_card(workspace: Workspace, view: View, key: str, values: Mapping[str, An
     dataset = workspace.own_key(key) if view.analysis.needs_table else None
     if sheets := sheets_read(workspace, Work(view.analysis.name, dataset, settings.to_json())):
         kept[SHEETS] = sheets
+    if dataset and (bandwidth := bandwidth_of(workspace.table(dataset), settings)):
+        kept[BANDWIDTH] = bandwidth
     return Card(view=view.name, dataset=dataset, values=kept, title=view.title)
 
 

@@ -25,8 +25,9 @@ ORDERS = "orders"
 
 # All that is left of a card's values once columns that it rested on are dropped: their names.
 DROPPED = "dropped_columns"
-# Among a card's values, `Work.sheets`.
+# Among a card's values, `Work.sheets` and `Work.bandwidth`.
 SHEETS = "file_sheets"
+BANDWIDTH = "saved_bandwidth"
 
 State = Mapping[str, Any]
 
@@ -43,7 +44,8 @@ def work_of(state: State, analysis: Analysis[Any]) -> Work:
         raise InputError(problem, "Remove the card, and add a new one from its page.")
     settings = analysis.settings.pick(state["values"]).to_json()
     dataset = state["dataset"] if analysis.needs_table else None
-    return Work(analysis.name, dataset, settings, state["values"].get(SHEETS, {}))
+    sheets, bandwidth = (state["values"].get(name, {}) for name in (SHEETS, BANDWIDTH))
+    return Work(analysis.name, dataset, settings, sheets, bandwidth)
 
 
 def result_of(state: State, analysis: Analysis[Any]) -> Result:

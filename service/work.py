@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import version
@@ -10,6 +11,8 @@ from typing import Any
 
 from ..analysis.catalogue import Analysis, find_analysis
 from ..analysis.errors import InputError
+from ..analysis.percentiles.prepared import prepare
+from ..analysis.percentiles.settings import PercentileSettings
 from ..analysis.result import Result
 from ..analysis.settings import Settings
 from ..analysis.table import Table
@@ -25,18 +28,21 @@ class Work:
 
     Attributes:
         sheets: what `sheets_read` gave when a card was made. Another sheet has other patients.
+        bandwidth: what `bandwidth_of` gave then.
     """
 
     analysis: str
     dataset: str | None
     settings: Mapping[str, Any]
     sheets: Mapping[str, str] = field(default_factory=dict)
+    bandwidth: Mapping[str, Any] = field(default_factory=dict)
 
 
 def compute(workspace: Workspace, work: Work) -> Result:
     """Run the analysis, unless this process has just done so or is doing so now."""
     analysis, settings = _parse(work)
     _check_sheets(workspace, work)
+    settings = _on_present_scale(workspace, work, settings)
     cached = _table_for(workspace, datasets_of(work))
     key = (analysis.name, settings.model_dump_json())
     return cached.result(key, lambda: analysis.run(cached.table, settings))
@@ -46,6 +52,7 @@ def work_id(workspace: Workspace, work: Work) -> str:
     """The same for work that must give the same result, however its settings are spelt."""
     analysis, settings = _parse(work)
     _check_sheets(workspace, work)
+    settings = _on_present_scale(workspace, work, settings)
     digests = {role: workspace.dataset(key).digest for role, key in datasets_of(work).items()}
     described = json.dumps([_VERSION, analysis.name, digests, settings.to_json()], sort_keys=True)
     return hashlib.sha256(described.encode()).hexdigest()[:32]
@@ -72,6 +79,14 @@ def sheet_of(table: Table) -> str:
     return ": ".join(table.details["read"].get(part, "") for part in among)
 
 
+def bandwidth_of(table: Table, settings: Settings) -> dict[str, Any]:
+    """A given h1, with the scale that its unit depends on. Empty if there is none."""
+    if isinstance(settings, PercentileSettings) and settings.h1:
+        with suppress(InputError):  # running it says what is wrong
+            return {"h1": settings.h1, "log": prepare(table, settings).scale.log}
+    return {}
+
+
 @cache
 def analysis_named(name: str) -> Analysis[Any]:
     return find_analysis(name)
@@ -91,6 +106,15 @@ def _check_sheets(workspace: Workspace, work: Work) -> None:
                 f"Choose '{sheet}' again on the Data page. To report on both, also give the file "
                 "under another name.",
             )
+
+
+def _on_present_scale(workspace: Workspace, work: Work, settings: Settings) -> Settings:
+    """Naming a missing code can change the automatic scale. h1 then starts afresh, as on a page."""
+    if work.bandwidth and work.dataset:
+        now = bandwidth_of(workspace.table(work.dataset), settings)
+        if now == {**work.bandwidth, "log": not work.bandwidth["log"]}:
+            return settings.model_copy(update={"h1": None})
+    return settings
 
 
 def _table_for(workspace: Workspace, keys: Mapping[str, str]) -> Cached:

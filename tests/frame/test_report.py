@@ -318,3 +318,22 @@ def test_a_card_s_command_keeps_the_groups_of_a_column_named_by_a_sign(client):
     client.ask("report/add", view="survival-curves", dataset=key, values=values)
     (card,) = client.ask("report/list")["cards"]
     assert "few" in client.ask("report/about", id=card["id"])["command"]
+
+
+def test_a_card_s_bandwidth_does_not_pass_to_another_scale(client):
+    frame = find_example("stanford_1980").load()[["days", "dead", "age"]]
+    frame["age"] = (1.12 ** frame["age"]).mask(frame.index % 30 == 0, -99)
+    key = upload(client, "ward.csv", frame.to_csv(index=False))
+    chosen = {"covariate": "age", "covariate_scale": "auto", "method": ["smooth"], "h1": 80}
+    client.ask("report/add", **next(client.panels("percentiles", key, **chosen)))
+    (card,) = client.ask("report/list")["cards"]
+
+    def h1(**moved):
+        sent = {**card, "values": card["values"] | moved}
+        return client.ask("view", **sent)["drawing"]["slider"]["value"]
+
+    assert h1() == 80
+    client.ask("data", key=key, edit="read", form={"missing_codes": "age=-99"})
+    # In powers of 10, of which the ages now span 2.6.
+    assert 0.05 < h1() < 1
+    assert h1(h1=0.7) == 0.7
