@@ -110,10 +110,13 @@ def spline_scores(design: ResamplingDesign, model: Model, scale: CovariateScale)
 
 
 def groups_differ_in_covariate(design: ResamplingDesign) -> bool:
-    """Kruskal and Wallis's test at 5%."""
+    """Kruskal and Wallis's test at 5%, of the ranks or, for the spread, of how far out they lie."""
     ranks = pd.Series(design.z).rank().to_numpy() - (len(design.z) + 1) / 2
-    between = (np.bincount(design.group, ranks) ** 2 / np.bincount(design.group)).sum()
-    return bool(chdtrc(design.groups - 1, between / ranks.var(ddof=1)) < 0.05)
+    for scores in (ranks, np.abs(ranks) - np.abs(ranks).mean()):
+        between = (np.bincount(design.group, scores) ** 2 / np.bincount(design.group)).sum()
+        if np.ptp(scores) and chdtrc(design.groups - 1, between / scores.var(ddof=1)) < 0.05:
+            return True
+    return False
 
 
 def _hardly_overlap(design: ResamplingDesign) -> bool:

@@ -191,6 +191,15 @@ def test_groups_that_differ_only_in_the_covariate_are_not_called_different():
     assert "cannot be tested. The groups hardly overlap" in apart.sentence
 
 
+def test_groups_that_differ_only_in_the_covariates_spread_are_not_called_different():
+    generator, group = np.random.default_rng(0), np.arange(300) % 2
+    z = generator.normal(0, np.where(group, 1.6, 0.7))
+    time = generator.exponential(np.exp(-np.abs(z)))
+    result = effect_tests(time, np.ones(300), z, group=group, test="groups", resamples=199)
+    assert result.tests["combined_p_value"][0] > 0.05
+    assert any("shuffled only among patients of like" in note for note in result.notes)
+
+
 def test_too_few_resamples_give_no_verdict():
     result = effect_tests(*draw("quadratic"), test="no-effect", resamples=19, level=0.99)
     assert result.sentence.endswith("19 resamples are too few.")
