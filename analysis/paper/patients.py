@@ -90,7 +90,7 @@ def patients_in(
     cut = settings.cut if split == "cut" else None
     if group and split == "cut" and cut is None:
         cut = middle_cut(found.frame[group].to_numpy())
-    groups = groups_in(found.frame, group, split, cut)
+    groups = groups_in(found.frame, group, split, cut, select(table, settings).table)
     return replace(
         found,
         groups=replace(groups, words=column_words(whole, group)) if group else groups,

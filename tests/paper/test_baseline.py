@@ -110,3 +110,11 @@ def test_the_flow_counts_patients_with_an_event_in_the_group_in_which_they_start
     result = baseline_table(data, id="id", entry="a", time="b", event="e", group="g", columns="x")
     assert result.flow[["n", "events"]].to_numpy()[-3:].tolist() == [[3, 2], [2, 2], [1, 0]]
     assert flow_sentence(result, None).endswith("In all, 2 had the event.")
+
+
+@pytest.mark.parametrize("follow_up", [{}, LUNG])
+def test_a_cell_that_gives_a_limit_falls_on_its_own_side_of_a_cut(follow_up):
+    cells = [cell for k in range(1, 9) for cell in ("<0.1", "0.1", f"{k}", "0.05", "0.1")]
+    data = pd.DataFrame({"days": range(1, 41), "dead": 1, "psa": cells, "age": range(40, 80)})
+    result = baseline_table(data, **follow_up, group="psa", cut=0.1, columns="age")
+    assert result.groups["n"].tolist() == [16, 24]
