@@ -75,9 +75,10 @@ def buckley_james(x: Floats, y: Floats, observed: Bools) -> Line:
 def with_robust_errors(line: Line, x: Floats, y: Floats, observed: Bools) -> Line:
     """A Buckley–James line with the sandwich standard errors, where they are the larger.
 
-    The usual ones are too small when the survival curve levels off. In the sandwich A⁻¹VA⁻ᵀ, V is
-    the variance of the estimating equation as a sum over events, and A is its slope across one
-    usual standard error each way.
+    The usual ones are too small when the survival curve levels off, or the trend is not straight.
+    In the sandwich A⁻¹VA⁻ᵀ, A is the slope of the estimating equation across one usual standard
+    error each way, and V sums the squares of the patients' shares in that equation. A share is the
+    patient's own event, less what was expected of them at each event for which they were at risk.
     """
     slopes, steps = np.array([(line.slope, line.se), *line.further]).T
     if observed.all() or not (steps > 0).all():
@@ -94,8 +95,15 @@ def with_robust_errors(line: Line, x: Floats, y: Floats, observed: Bools) -> Lin
     mass = _redistribute(residuals, observed, np.argsort(residuals))[0][falling]
     x, residuals, events = x[falling], residuals[falling], observed[falling][1:]
     beyond = np.cumsum(mass * residuals)[:-1] / np.cumsum(mass)[:-1]
-    at_risk = np.cumsum(x, axis=0)[:-1] / np.arange(1, len(y))[:, None]
-    scores = ((residuals[1:] - beyond)[:, None] * (x[1:] - at_risk))[events]
+    weights, at_risk = (events * (residuals[1:] - beyond))[:, None], np.arange(1, len(y))[:, None]
+    mean = np.cumsum(x, axis=0)[:-1] / at_risk
+
+    def outlived(values: Floats) -> Floats:
+        return np.cumsum((weights * values / at_risk)[::-1], axis=0)[::-1]
+
+    scores = np.zeros(x.shape)
+    scores[1:] = weights * (x[1:] - mean)
+    scores[:-1] -= x[:-1] * outlived(np.ones(1)) - outlived(mean)
     sandwich = 2 * steps * np.linalg.norm(scores @ np.linalg.pinv(rises), axis=0)
     (_, se), *further = zip(slopes.tolist(), np.maximum(steps, sandwich).tolist(), strict=True)
     return replace(line, se=se, further=tuple(further))

@@ -63,6 +63,20 @@ def test_the_robust_error_is_the_slopes_true_spread_when_survival_levels_off():
     assert np.nanmean(usual) < 0.7 * np.nanstd(slope)
 
 
+def test_the_robust_error_is_the_slopes_true_spread_when_the_trend_bends():
+    """Simulated: a skewed count, like that of positive nodes, acts through its logarithm."""
+    generator, found = np.random.default_rng(0), []
+    for _ in range(200):
+        x = np.ceil(generator.lognormal(1, 0.9, 600)).clip(max=40)
+        life, end = generator.normal(-0.6 * np.log(x), 0.7), generator.uniform(-1.5, 0.5, 600)
+        cells = x, np.minimum(life, end), life < end
+        line = buckley_james(*cells)
+        found.append((line.slope, line.se, with_robust_errors(line, *cells).se))
+    slope, usual, robust = np.array(found).T
+    assert np.nanmean(robust) == pytest.approx(np.nanstd(slope), rel=0.12)
+    assert np.nanmean(usual) < 0.8 * np.nanstd(slope)
+
+
 def test_the_finding_quotes_the_robust_limits_and_the_usual_ones_are_marked(confounded):
     data = levelling_off(np.random.default_rng(0))
     result = censored_slope(data, **ROLES, adjust="age")
