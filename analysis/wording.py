@@ -55,7 +55,8 @@ def format_p(p: float) -> str:
 
 def p_phrase(p: float) -> str:
     """'p = 0.031' or 'p < 0.0001'."""
-    text = format_p(p)
+    # Two in 2,001 resamples would otherwise read 0.0009995.
+    text = "< 0.001" if 0.0009995 <= p < 0.001 else format_p(p)
     return f"p {text}" if text.startswith("<") else f"p = {text or 'not available'}"
 
 

@@ -1,6 +1,6 @@
 """Columns that are not known when follow-up starts, so that they seem to predict it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -43,9 +43,9 @@ def hindsight_warnings(sample: Sample, names: Iterable[str]) -> tuple[str, ...]:
     )
 
 
-def waiting_warnings(table: Table, sample: Sample, names: Iterable[str]) -> tuple[str, ...]:
-    """For a treatment that patients had to live to get, or the wait for it."""
-    warnings = []
+def waited_for(table: Table, sample: Sample, names: Iterable[str]) -> dict[str, str]:
+    """Each treatment that patients had to live to get, or wait for one, with what times it."""
+    timings = {}
     for name in names:
         values = sample.frame[name]
         if len(distinct := values.unique()) == 2:
@@ -54,8 +54,19 @@ def waiting_warnings(table: Table, sample: Sample, names: Iterable[str]) -> tupl
         else:
             timing = name if is_timing(table, sample, sample.settings, name) else None
         if timing and not known_later(sample, [name]):
-            warnings.append(immortal_time_warning(name, timing))
-    return tuple(warnings)
+            timings[name] = timing
+    return timings
+
+
+def waiting_warnings(timings: Mapping[str, str]) -> tuple[str, ...]:
+    if len(timings) < 2:
+        return tuple(immortal_time_warning(*each) for each in timings.items())
+    switches = quoted(dict.fromkeys(timings.values()), "or")
+    return (
+        f"Immortal-time bias: {quoted(timings)} seem to be decided during follow-up. Patients had "
+        "to survive until then, which ties such a column to the outcome even if it does nothing. "
+        f"Use {switches} as the switch of a Cox model instead.",
+    )
 
 
 def _named(column: Clues, sample: Sample) -> bool:

@@ -20,7 +20,7 @@ from ..intake.units import duration_unit
 from ..survival.site_codes import site_code_warnings
 from ..table import Table
 from ..wording import count_of, format_number, group_words
-from .hindsight import hindsight_warnings, waiting_warnings
+from .hindsight import hindsight_warnings, waited_for, waiting_warnings
 from .settings import PairSettings, SlopeSettings
 
 _FEW_EVENTS = 10
@@ -256,7 +256,7 @@ def _build(table: Table, settings: PairSettings) -> Pairs:
         notes=notes,
         doubts=(
             *(() if left else hindsight_warnings(sample, [name, *adjust])),
-            *(() if left else waiting_warnings(table, sample, [name, *adjust])),
+            *(() if left else waiting_warnings(waited_for(table, sample, [name, *adjust]))),
             *site_code_warnings(whole, [name, *adjust]),
         ),
     )

@@ -15,7 +15,7 @@ from ..uncertainty import holm
 from ..wording import list_of, sentence_case
 from .association import MEDIAN_FILL_IN_MISLEADS, comparative, may_be_missed
 from .four_tests import four_tests, resample_counts
-from .hindsight import hindsight_warnings, known_later, waiting_warnings
+from .hindsight import hindsight_warnings, known_later, waited_for, waiting_warnings
 from .pairs import Pairs, build_pairs, lopsided_warnings
 from .settings import MAX_SCREENED, MAX_TREND_GROUPS, PairSettings, ScreenSettings
 
@@ -99,7 +99,7 @@ def run_screen(table: Table, settings: ScreenSettings) -> Result:
             raise InputError(problem, "Name that column as the covariate.", setting="covariate")
         censored = [columns.find_column(whole, settings.covariate, "covariate")]
 
-    rows, tests, tested, simple, failed = [], [], [], [], {}
+    rows, tests, tested, simple, failed, timings = [], [], [], [], {}, {}
     for name in names:
         flag = settings.covariate_event if name in censored else None
         own = settings.model_copy(update={"covariate": name, "covariate_event": flag})
@@ -117,7 +117,7 @@ def run_screen(table: Table, settings: ScreenSettings) -> Result:
         tested.append(pairs)
         simple.append(found.simple_p)
         if settings.censoring == "right":
-            warnings += waiting_warnings(table, pairs.sample, [name])
+            timings |= waited_for(table, pairs.sample, [name])
         warnings += columns.cautions(whole, [name])
         notes += columns.notes_on(whole, [name])
         if flag:
@@ -127,6 +127,7 @@ def run_screen(table: Table, settings: ScreenSettings) -> Result:
         counted = {"covariate": name, "patients": len(pairs), "events": pairs.events}
         rows.append({**counted, "method": found.method, "r": found.r, "p_value": found.p_value})
         tests.append(found.tests.assign(covariate=name)[["covariate", *found.tests.columns]])
+    warnings += waiting_warnings(timings)
     reasons = list(failed.values())[:_MOST_REASONS]
     if others := list(failed)[_MOST_REASONS:]:
         reasons.append(f"Nor can {columns.quoted(others, 'or')} be. Test one alone to see why.")

@@ -66,8 +66,8 @@ def run_trend(table: Table, settings: TrendSettings) -> Result:
         pairs.levels
     )
     chosen = [
-        f"The line is drawn at {point} because that splits the patients well and censoring hides "
-        "few of them there. A test is more convincing at a point that was chosen beforehand."
+        f"The line is drawn at {point} to split the patients as evenly as censoring allows. "
+        "A test is more convincing at a point that was chosen beforehand."
     ] * (settings.horizon is None or horizon == rounder_horizon(pairs))
     return Result(
         settings.model_copy(update={"horizon": horizon}),

@@ -9,6 +9,7 @@ from centilia.analysis.examples.catalogue import find_example
 from centilia.analysis.intake.reader import table_from_frame
 from centilia.analysis.ranks.api import censored_association, censored_slope
 from centilia.analysis.ranks.commands import ANALYSES, ASSOCIATION, SCREEN, SLOPE, TREND
+from centilia.analysis.wording import p_phrase
 from centilia.service.report import Card
 from support.literal_ranks import simple_matrix
 
@@ -209,6 +210,10 @@ class TestHindsight:
         for name in ("transplant", "wait.time", "prior_surgery"):
             warnings = run(analysis, cells, **{setting: name}).warnings
             assert any("Immortal-time" in each for each in warnings) == (name != "prior_surgery")
+        if analysis is SCREEN:
+            (both,) = (each for each in run(SCREEN, cells).warnings if "Immortal-time" in each)
+            assert "'wait.time' and 'transplant' seem to be" in both
+            assert "Use 'wait.time' as the switch" in both
 
 
 @pytest.mark.parametrize(
@@ -256,6 +261,10 @@ class TestEveryCommand:
         )
         assert all(frame.equals(again.tables[name]) for name, frame in first.tables.items())
         assert analysis.methods(first).endswith(".")
+
+
+def test_two_in_2001_permutations_are_not_quoted_to_seven_places():
+    assert [p_phrase(n / 2_001) for n in (1, 2, 3)] == ["p = 0.00050", "p < 0.001", "p = 0.0015"]
 
 
 def test_three_patients():
