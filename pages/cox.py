@@ -10,7 +10,13 @@ from dash.development.base_component import Component
 from ..analysis.increments import usual_step
 from ..analysis.intake.columns import kind_of, labels, match_column
 from ..analysis.intake.sample import has_follow_up
-from ..analysis.survival.suggestions import distinct, filled_numbers, usable_factors
+from ..analysis.survival.suggestions import (
+    distinct,
+    filled_numbers,
+    first_known,
+    names_in,
+    usable_factors,
+)
 from ..components.controls import choice, choices, column, columns, folded, number, text, toggle
 from ..components.cox import views
 from ..components.cox.term_controls import (
@@ -56,7 +62,7 @@ def defaults(context: Context) -> dict[str, Any]:
         taken = model_columns(context, "switch", "after", "strata")
         named = [c for c in model_columns(context, "covariate", "group") if c not in taken]
         if not (named or values.get("switch")):
-            named = list(usable_factors(table, values))[:1]
+            named = names_in(first_known(table, values, usable_factors(table, values)))
         found = {"covariates": named}
     found["reference_patients"] = _FEWEST_IN_REFERENCE
     context = replace(context, values={**found, **values})

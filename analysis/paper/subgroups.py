@@ -17,13 +17,13 @@ from ..intake.outcome import counted, scope_of
 from ..intake.sample import Sample, build_sample, has_follow_up
 from ..intake.selection import derive, select
 from ..journal import ratio, span
-from ..ranks.hindsight import hindsight_warnings
 from ..result import Result
 from ..settings import Idle
 from ..survival.cox.contrasts import ratios
 from ..survival.cox.residuals import drift_p_value
 from ..survival.groups import bands, middle_cut, patient_codes, repeated_events, sided, strata_codes
-from ..survival.immortal_time import converts_units, immortal_time_warning, timing_column
+from ..survival.immortal_time import converts_units, timing_column
+from ..survival.lateness import lateness_warnings, timing_of, timings
 from ..survival.sentences import level_text
 from ..survival.site_codes import site_code_warnings
 from ..table import Table
@@ -122,7 +122,7 @@ def run(table: Table, asked: SubgroupSettings) -> Result:
         warnings=(
             *patients.warnings,
             *site_code_warnings(whole, numbers),
-            *_doubts(table, patients, comparison, fit, subgroups),
+            *_doubts(table, patients, comparison, fit, subgroups, strata),
         ),
         labels=labels,
         individual=frozenset({"left_out"}),
@@ -281,13 +281,16 @@ def _doubts(
     comparison: _Comparison,
     fit: CoxFit | None,
     subgroups: pd.DataFrame,
+    strata: list[str],
 ) -> Iterator[str]:
     sample, compared = comparison.sample, comparison.compared
     yield from repeated_events(sample)
-    yield from hindsight_warnings(sample, subgroups["variable"].unique())
-    sides = [compared, comparison.used & ~compared]
-    if timing := timing_column(table, sample, comparison.settings, sides):
-        yield immortal_time_warning(patients.groups.column, timing)
+    settings, column = comparison.settings, patients.groups.column
+    timing = timing_column(table, sample, settings, [compared, comparison.used & ~compared])
+    if not timing and patients.groups.ranges:
+        timing = timing_of(table, sample, settings, column, None)
+    others = timings(table, sample, settings, [*subgroups["variable"].unique(), *strata])
+    yield from lateness_warnings(sample, {column: timing, **others})
     if fit and (p := drift_p_value(fit)) < 0.05:
         yield (
             f"The groups' hazard ratio changes over time ({p_phrase(p)} for proportional "

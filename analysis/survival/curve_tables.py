@@ -33,6 +33,7 @@ class Fitted:
     incidence: Incidence | None = None
     patient: Ints | None = None
     landmark: float = 0.0
+    earlier: Floats | float = 0.0
 
     @classmethod
     def of(cls, key: Mapping[str, str], data: Censored, ends: Bools, level: float) -> Self:
@@ -49,7 +50,7 @@ class Fitted:
         It is of each patient's time under observation, which after late entry is not their time.
         """
         time = self.data.time if self.data.entry is None else self.data.time - self.data.entry
-        ends = self.ends
+        time, ends = time + self.earlier, self.ends
         if self.patient is not None:
             own = pd.factorize(self.patient)[0]
             time, ends = np.bincount(own, time).astype(np.float64), np.bincount(own, ends) > 0
@@ -90,7 +91,9 @@ def fit_curves(cohort: GroupedSample) -> list[Fitted]:
         plain = Fitted.of(key, data, ends, settings.level)
         own = patient[rows] if cohort.sample.intervals else None
         plain = replace(plain, patient=own, landmark=settings.landmark or 0.0)
-        fitted.append(replace(plain, patients=patients, incidence=incidence))
+        fitted.append(
+            replace(plain, patients=patients, incidence=incidence, earlier=cohort.earlier[rows])
+        )
     return fitted
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..intake.causes import other_codes
-from ..intake.columns import quoted
+from ..intake.columns import find_column, quoted
 from ..intake.sample import Sample
 from ..intake.selection import derive
 from ..result import Result
@@ -21,7 +21,8 @@ from .curve_tables import Fitted
 from .finding import Finding
 from .group_ratios import adjusted, group_ratios
 from .groups import MEASURED, GroupedSample, Groups, build_cohort, repeated_events
-from .immortal_time import immortal_time_warning, is_timing, moments_of, timing_column
+from .immortal_time import moments_of
+from .lateness import lateness_warnings, timing_of, timings
 from .parametric.tables import parametric_fits
 from .sentences import SEARCHED_CUT, level_text, name_of_test, time_text
 from .settings import CurveSettings
@@ -145,6 +146,8 @@ def _refuse_before_landmark(asked: CurveSettings) -> None:
 
 
 def _weak_medians(cohort: GroupedSample, fitted: list[Fitted]) -> Iterator[str]:
+    if cohort.settings.competing:
+        return
     reached = [each for each in fitted if np.isfinite(each.curve.quantile().value)]
     if weak := [_name(cohort, each.key) for each in reached if not each.has_firm_median()]:
         yield (
@@ -155,7 +158,8 @@ def _weak_medians(cohort: GroupedSample, fitted: list[Fitted]) -> Iterator[str]:
 
 def _head_starts(cohort: GroupedSample, fitted: list[Fitted]) -> Iterator[str]:
     latest = max(fitted, key=lambda each: each.start)
-    curves = (each.incidence.overall if each.incidence else each.curve for each in fitted)
+    earlier = (each for each in fitted if each.start < latest.start)
+    curves = (each.incidence.overall if each.incidence else each.curve for each in earlier)
     if any((curve.survival[curve.time <= latest.start] < _FALLEN).any() for curve in curves):
         start = time_text(latest.start, cohort.sample.spoken_unit)
         yield (
@@ -182,26 +186,28 @@ def _title(sample: Sample, groups: Groups) -> str:
 
 
 def _bias(table: Table, cohort: GroupedSample) -> Iterator[str]:
-    sample, settings = cohort.sample, cohort.settings
-    for groups in (cohort.groups, cohort.panels):
-        timing = None
-        if groups.ranges:
-            timing = groups.column if is_timing(table, sample, settings, groups.column) else None
-        elif 1 < len(groups) <= 6:
-            members = [groups.codes == code for code in range(len(groups))]
-            sides = members if len(groups) == 2 else [*members, *(~each for each in members)]
-            timing = timing_column(table, sample, settings, sides)
-        if timing and not _known_by_landmark(table, cohort, groups, timing):
-            yield immortal_time_warning(groups.column, timing)
+    sample, settings, groups = cohort.sample, cohort.settings, cohort.groups
+    strata = (find_column(sample.table, name) for name in settings.strata)
+    others = filter(None, (cohort.panels.column, *settings.adjust, *strata))
+    found = timings(table, sample, settings, others)
+    if groups.column:
+        codes = None if groups.ranges else groups.codes
+        found = {groups.column: timing_of(table, sample, settings, groups.column, codes), **found}
+    unknown = {
+        column: timing
+        for column, timing in found.items()
+        if not (timing and _known_by_landmark(table, cohort, column, timing))
+    }
+    yield from lateness_warnings(sample, unknown)
     if settings.split == "cut":
         yield SEARCHED_CUT
 
 
-def _known_by_landmark(table: Table, cohort: GroupedSample, groups: Groups, timing: str) -> bool:
+def _known_by_landmark(table: Table, cohort: GroupedSample, column: str, timing: str) -> bool:
     settings = cohort.settings
     if settings.landmark is None:
         return False
-    regrouped = settings.split == "filled" and timing == settings.group == groups.column
+    regrouped = settings.split == "filled" and timing == column == cohort.groups.column
     return (
         regrouped
         or not (moments_of(table, cohort.sample, settings, timing) > settings.landmark).any()

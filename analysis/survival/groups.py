@@ -18,8 +18,9 @@ from ..intake.selection import derive, select
 from ..limits import MAX_GROUPS
 from ..round_values import roundest
 from ..table import Table
-from ..wording import count_of, format_number, group_words
+from ..wording import count_of, group_words
 from .immortal_time import is_timing, moments_of
+from .sentences import value_texts
 from .settings import CurveSettings, Split
 
 ALL = "All"
@@ -63,6 +64,7 @@ class GroupedSample:
         settings: with the split and the cut filled in.
         competing: the rows that end in a competing cause.
         continued: the start–stop rows whose patient goes on in another row.
+        earlier: in a patient's first row, the length of their rows that end by the landmark.
     """
 
     sample: Sample
@@ -72,6 +74,7 @@ class GroupedSample:
     strata: Ints | None
     competing: Bools
     continued: Bools
+    earlier: Floats
 
     def cells(self) -> Iterator[tuple[dict[str, str], Ints]]:
         """Each curve's rows, with the columns that name it in a table."""
@@ -112,10 +115,12 @@ def build_cohort(table: Table, settings: CurveSettings) -> GroupedSample:
         optional=[group] if group and split == "filled" else [],
     )
     sample, competing = censor_competing(whole, sample, settings)
+    earlier = np.zeros(len(sample.data))
     if settings.landmark is not None:
         if group and split == "filled":
             sample = _filled_by_landmark(table, sample, settings, group)
         ledger = _beyond_landmark(sample, settings.landmark)
+        earlier = _earlier(sample, ledger.kept)
         sample, competing = sample.keeping(ledger), competing[ledger.kept]
     if adjust and sample.intervals:
         problem = "Curves cannot be adjusted where a patient has several rows."
@@ -132,6 +137,7 @@ def build_cohort(table: Table, settings: CurveSettings) -> GroupedSample:
         strata=strata_codes(sample.frame, [*strata, *([panels] if panels else [])]),
         competing=competing,
         continued=continued_rows(sample),
+        earlier=earlier,
     )
 
 
@@ -146,7 +152,7 @@ def middle_cut(values: Floats) -> float:
 def bands(column: str, values: Floats, edges: Sequence[float]) -> Groups:
     """The ranges between `edges` that hold a value. An edge belongs to the range above it."""
     ordered = np.unique(edges)
-    texts = [format_number(edge, 6) for edge in ordered]
+    texts = value_texts(*ordered)
     names = [f"< {texts[0]}", *(f"{a} to < {b}" for a, b in pairwise(texts)), f"≥ {texts[-1]}"]
     used, codes = np.unique(np.searchsorted(ordered, values, side="right"), return_inverse=True)
     return Groups(column, tuple(names[i] for i in used), codes, used.astype(np.float64), True)
@@ -232,6 +238,16 @@ def _beyond_landmark(sample: Sample, landmark: float) -> Ledger:
     return ledger
 
 
+def _earlier(sample: Sample, kept: Bools) -> Floats:
+    data, earlier = sample.data, np.zeros(np.count_nonzero(kept))
+    if sample.intervals and data.entry is not None:
+        patient = patient_codes(sample)
+        order = np.argsort(data.time[kept])
+        whose, first = np.unique(patient[kept][order], return_index=True)
+        earlier[order[first]] = np.bincount(patient, (data.time - data.entry) * ~kept)[whose]
+    return earlier
+
+
 def _filled_by_landmark(
     table: Table, sample: Sample, settings: CurveSettings, group: str
 ) -> Sample:
@@ -278,7 +294,7 @@ def groups_in(
     edges = equal_edges(values, 3 if split == "thirds" else 4) if cut is None else [cut]
     found = bands(column, values if table is None else sided(table, frame[column], edges), edges)
     if len(found) == 1 and cut is not None:
-        low, high = format_number(values.min(), 6), format_number(values.max(), 6)
+        low, high = value_texts(values.min(), values.max())
         raise InputError(
             f"Everyone has {found.describe(found.names[0])}, so the cut-point makes one group.",
             f"Choose a cut-point above {low} and up to {high}."

@@ -71,6 +71,17 @@ def immortal_time_warning(column: str, timing: str) -> str:
     )
 
 
+def precedes_entry(sample: Sample, column: pd.Series) -> bool:
+    """Whether its values, taken as moments, had passed when the patients entered late."""
+    return column.dtype.kind == "f" and _by_entry(_on_scale(column, sample), sample)
+
+
+def _by_entry(moments: Floats, sample: Sample) -> bool:
+    if (entry := sample.data.entry) is None:
+        return False
+    return bool(np.count_nonzero((moments > entry) & ~np.isclose(moments, entry)) < _FEWEST)
+
+
 def _candidates(frame: pd.DataFrame, sample: Sample, settings: FollowUpSettings) -> list[str]:
     roles = (*settings.time, settings.from_, settings.to, settings.last_seen, settings.entry)
     taken = {name.casefold() for name in (*roles, settings.event, settings.id) if name}
@@ -110,6 +121,8 @@ def _within_follow_up(
     own, time = moments[rows], sample.data.time[rows]
     inside = np.count_nonzero((own > 0) & (own < time))
     if inside < max(_FEWEST, _AGREEMENT * len(own)):
+        return False
+    if _by_entry(np.where(rows, moments, np.nan), sample):
         return False
     if column.dtype.kind == "M":
         return True

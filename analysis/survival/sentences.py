@@ -32,6 +32,17 @@ def time_text(time: float, unit: str | None) -> str:
     return f"{number} {unit.removesuffix('s') if number == '1' else unit}" if unit else number
 
 
+def value_texts(*values: float, digits: int = 6) -> list[str]:
+    """Values of one measurement, with no comma if they can be calendar years."""
+    years = all(1800 < value < 2100 for value in values)
+    texts = (format_number(value, digits) for value in values)
+    return [text.replace(",", "") if years else text for text in texts]
+
+
+def value_text(value: float, digits: int = 6) -> str:
+    return value_texts(value, digits=digits)[0]
+
+
 def name_of_test(settings: CurveSettings) -> str:
     title = TEST_TITLES[settings.test]
     if settings.test == "fleming-harrington":
@@ -84,7 +95,7 @@ def methods(result: Result) -> str:
             f"distribution{'s' * (len(names) > 1)}, using lifelines (Davidson-Pilon 2019)."
         )
     if settings.group and settings.cut is not None:
-        parts.append(f"{result.labels['group']} was cut at {format_number(settings.cut, 6)}.")
+        parts.append(f"{result.labels['group']} was cut at {value_text(settings.cut)}.")
     if len(result.tests):
         strata = [*settings.strata, *([settings.panels] if settings.panels else [])]
         within = f", stratified by {named(result, *strata)}" if strata else ""

@@ -1,13 +1,17 @@
 """Columns and values with which a page can open on data that it has not seen."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from ..arrays import Floats
+from ..errors import InputError
 from ..intake.columns import kind_of, names_of, numbers
 from ..intake.meanings import says
+from ..intake.sample import build_sample
+from ..intake.settings import FollowUpSettings
 from ..intake.study_edits import study_of
 from ..intake.vocabulary import means
+from ..ranks.hindsight import known_later
 from ..table import Table
 
 MOST_CATEGORIES = 6
@@ -55,4 +59,13 @@ def likeliest_group(table: Table, values: Mapping[str, Any]) -> str | None:
         telling = (says(words, _TREATMENT), says(words, r"\b(stage|grade)\b"), means(words, "sex"))
         return (*telling, True).index(True)
 
-    return min(usable_factors(table, values), key=rank, default=None)
+    return first_known(table, values, sorted(usable_factors(table, values), key=rank))
+
+
+def first_known(table: Table, values: Mapping[str, Any], names: Iterable[str]) -> str | None:
+    """The first of these columns that seems to be known when follow-up starts."""
+    try:
+        sample = build_sample(table, FollowUpSettings.pick(values))
+    except InputError:
+        return next(iter(names), None)
+    return next((name for name in names if not known_later(sample, [name])), None)

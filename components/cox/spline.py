@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from ...analysis.errors import InputError
 from ...analysis.result import Result
-from ...analysis.wording import format_number
+from ...analysis.survival.sentences import value_text
 from ..figures import Trace, axis, band, figure, log_axis
 from ..grid import Grid
 from ..theme import BLUE
@@ -38,7 +38,7 @@ def draw_splines(result: Result, look: Look) -> go.Figure:
         traces.append(drawn | on)
         low = np.nanmin([0.8, *curve["lower"].clip(lower=1 / _WIDEST)])
         high = np.nanmax([1.25, *curve["upper"].clip(upper=_WIDEST)])
-        title = f"{result.labels['ratio']}, against {format_number(curve['against'].iloc[0], 6)}"
+        title = f"{result.labels['ratio']}, against {value_text(curve['against'].iloc[0])}"
         held = result.labels[f"held:{name}"]
         along = result.labels[f"axis:{name}"] + f", at {held}" * bool(held)
         layout |= grid.axes(place, axis(along), log_axis(title, low, high))

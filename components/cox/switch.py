@@ -10,8 +10,8 @@ from ...analysis.errors import InputError
 from ...analysis.result import Result
 from ...analysis.survival.cox.settings import CoxSettings
 from ...analysis.survival.cox.switch_effect import STATES
-from ...analysis.survival.sentences import time_text
-from ...analysis.wording import format_number, p_phrase
+from ...analysis.survival.sentences import time_text, value_text
+from ...analysis.wording import p_phrase
 from ..figures import axis, band, figure, log_axis, marked_rows, patients, plain
 from ..survival import risk_table
 from ..survival.curves import corner_note, time_axis
@@ -85,7 +85,7 @@ def draw_relative_risk(result: Result, look: Look) -> go.Figure:
     ]
     even = result.break_even.iloc[0]
     if even["within_data"]:
-        words = f"Break-even: {format_number(even['value'])}"
+        words = f"Break-even: {value_text(even['value'], 3)}"
         arrow = {"ax": 0, "ay": -70, "arrowhead": 0, "arrowwidth": 1.5, "arrowcolor": INK}
         annotations.append({"text": words, "x": even["value"], "y": 0, **arrow})
     layout = {

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from centilia.analysis import cox_checks, subgroup_effects
+from centilia.analysis import cox_checks, cox_model, subgroup_effects
 from centilia.analysis.errors import InputError
 from centilia.analysis.examples.catalogue import DATA
 from centilia.analysis.round_values import slider_span
@@ -229,3 +229,32 @@ def test_a_group_that_enters_later_has_no_survival_before_and_a_head_start(small
     assert warned(result, "The curve for arm = b starts only at 80")
     assert not warned(survival_curves(**study, entry="s", group="arm", landmark=80), "starts only")
     assert survival_curves(**study, entry="s", time_unit="years").survival["time"].min() > 50
+
+
+def test_many_events_at_time_zero_are_no_head_start(small):
+    study = small(t=np.arange(60) // 12, e=np.ones(60), arm=[*"ab"] * 30)
+    assert not warned(survival_curves(**study), "starts only")
+    assert not warned(survival_curves(**study, group="arm"), "starts only")
+
+
+def test_with_competing_causes_no_median_is_warned_of(small):
+    study = small(t=range(1, 41), e=[2] * 38 + [1, 1]) | {"event_value": 1}
+    assert warned(survival_curves(**study), "The median")
+    assert not warned(survival_curves(**study, competing=2), "The median")
+
+
+def test_a_year_has_no_comma(heart, lung):
+    result = survival_curves(**heart, group="accepted", cut=1971)
+    assert result.summary["group"].tolist() == ["< 1971", "≥ 1971"]
+    assert "cut at 1971." in KM.methods(result)
+    model = cox_model(**heart, covariates="accepted,prior_surgery,accepted*prior_surgery")
+    assert model.hazard_ratios["contrast"][1] == "1 vs 0, at accepted 1971"
+    lung["data"]["calories"] = lung["data"]["age"] * 25
+    assert survival_curves(**lung, group="calories", cut=1500).groups["group"][0] == "< 1,500"
+
+
+def test_a_landmark_keeps_the_follow_up_of_earlier_rows(small):
+    rows = {"s": [0, 4, 0, 8, 0, 2, 9, 0], "t": [4, 20, 8, 30, 2, 9, 40, 5]}
+    study = small(**rows, id=[1, 1, 2, 2, 3, 3, 3, 4], e=[0] * 7 + [1])
+    result = survival_curves(**study, entry="s", id="id", landmark=10)
+    assert result.summary["median_follow_up"].item() == 30

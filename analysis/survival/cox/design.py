@@ -17,7 +17,7 @@ from ...intake.sample import Sample, build_sample
 from ...intake.selection import derive
 from ...table import Table
 from ...wording import count_of
-from ..groups import strata_codes
+from ..groups import patient_codes, strata_codes
 from .settings import ModelSettings
 from .switch import Episodes, split_at_switch
 from .switch_times import switch_times
@@ -212,8 +212,10 @@ def _with_switch(table: Table, sample: Sample, settings: ModelSettings) -> tuple
     if not switches.any():
         problem = f"Nobody's '{settings.switch}' falls within their follow-up."
         raise InputError(problem, "Choose the column with its date or time.", setting="switch")
+    patient = patient_codes(sample)
     for name in settings.after:
-        ledger.require(name, sample.frame[name], switches)
+        lacking = np.isin(patient, patient[switches & sample.frame[name].isna().to_numpy()])
+        ledger.require(name, sample.frame[name].mask(lacking), lacking)
     sample = replace(sample, warnings=(*sample.warnings, *warnings))
     if ledger.kept.all():
         return sample, episodes

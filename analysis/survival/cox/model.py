@@ -18,10 +18,10 @@ from ...intake.selection import derive
 from ...result import Result
 from ...settings import Idle, only
 from ...table import Memo, Table
-from ...wording import count_of, format_number, list_of
+from ...wording import count_of, list_of
 from ..groups import patient_codes, repeated_events
-from ..immortal_time import immortal_time_warning, is_timing, timing_column
-from ..sentences import level_text
+from ..lateness import lateness_warnings, timings
+from ..sentences import level_text, value_texts
 from ..site_codes import site_code_warnings
 from .design import Design, build_design, used_columns
 from .settings import ModelSettings, RatioSettings
@@ -164,7 +164,9 @@ def _model(design: Design) -> Model:
     met = f"'{design.settings.cluster}' repeats in"
     of_rows = [warning for warning in design.sample.warnings if not warning.startswith(met)]
     notes += ("Each row counts as a patient.",) * (len(of_rows) < len(design.sample.warnings))
-    warnings = (*of_rows, *_bias(table, design), *_doubts(design, fit))
+    columns = [*used_columns(table, design.settings), *design.settings.strata]
+    late = lateness_warnings(design.sample, timings(table, design.sample, design.settings, columns))
+    warnings = (*of_rows, *late, *_doubts(design, fit))
     return Model(design, fit, notes, warnings)
 
 
@@ -180,7 +182,7 @@ def _notes(table: Table, design: Design) -> Iterator[str]:
         yield f"Errors, limits and p-values allow for {clusters} of '{settings.cluster}'."
     for term in design.terms:
         if term.knots and not term.bend:
-            knots = list_of([format_number(knot, 4) for knot in term.knots])
+            knots = list_of(value_texts(*term.knots, digits=4))
             yield f"'{term.column}' enters as a restricted cubic spline, with knots at {knots}."
     if settings.switch:
         yield (
@@ -199,20 +201,6 @@ def _notes(table: Table, design: Design) -> Iterator[str]:
     numbers = [term.column for term in design.terms if term.is_number]
     if dated := [name for name in numbers if kind_of(table, name) == "date"]:
         yield f"The dates in {quoted(dict.fromkeys(dated))} are taken as calendar years."
-
-
-def _bias(table: Table, design: Design) -> Iterator[str]:
-    sample, settings = design.sample, design.settings
-    for name in used_columns(table, settings):
-        column = sample.frame[name]
-        values = (column.cat.codes if column.dtype == "category" else column).to_numpy()
-        first, timing = values == values[0], None
-        if at_most_two_values(values) and not first.all():
-            timing = timing_column(table, sample, settings, [first, ~first])
-        elif is_timing(table, sample, settings, name):
-            timing = name
-        if timing:
-            yield immortal_time_warning(name, timing)
 
 
 def _in_one_cluster(design: Design) -> Iterator[str]:

@@ -10,6 +10,7 @@ from ...increments import per, spoken_unit
 from ...intake.units import DAYS
 from ...round_values import quotable
 from ...wording import format_number, group_words, level_words, list_of
+from ..sentences import value_text, value_texts
 from .design import Design
 from .terms import Term, Units, at_most_two_values, spline_basis
 
@@ -106,7 +107,7 @@ def held_at(design: Design, terms: Sequence[Term]) -> str:
     places = (
         group_words(term.words(design.sample), term.reference)
         if term.reference
-        else f"{term.words(design.sample)} {format_number(term.typical)}"
+        else f"{term.words(design.sample)} {value_text(term.typical, 3)}"
         for term in plain
     )
     return list_of(list(dict.fromkeys(places)), most=4)
@@ -143,7 +144,7 @@ def _spline_rows(design: Design, line: Term) -> Iterator[Row]:
     values = values or [quotable(line.knots[-1], extent)]
     held = _held(design, line)
     for value, weights in zip(values, spline_weights(design, line, np.array(values)), strict=True):
-        sides = (format_number(value, 6), format_number(middle, 6))
+        sides = tuple(value_texts(value, middle))
         at = (*_at(design, line), (line.column, value), (line.column, middle))
         yield Row(line, " vs ".join(sides), weights, held, sides, at=at)
 
@@ -156,7 +157,7 @@ def _sides(design: Design, term: Term, unit: float) -> tuple[str, ...]:
     values = design.sample.frame[term.column].dropna().to_numpy()
     low, high = values.min(), values.max()
     coded = high - low == unit and at_most_two_values(values)
-    return (format_number(high, 6), format_number(low, 6)) if coded else ()
+    return tuple(value_texts(high, low)) if coded else ()
 
 
 def _part(design: Design, term: Term, units: Units) -> str:

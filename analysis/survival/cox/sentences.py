@@ -5,7 +5,7 @@ import pandas as pd
 
 from ...result import Result
 from ...wording import format_number, list_of, p_phrase
-from ..sentences import named, time_text
+from ..sentences import named, time_text, value_text, value_texts
 from .settings import CheckSettings, CoxSettings, RatioSettings
 
 _FINE_GRAY = "A model of the subdistribution hazard (Fine and Gray 1999)"
@@ -86,13 +86,13 @@ def break_even(result: Result) -> str:
             "is no break-even value in the data. The band shows how sure that is."
         )
     limits = (
-        f"{labels['level']} CI {format_number(row['lower'])} to {format_number(row['upper'])}"
+        f"{labels['level']} CI {' to '.join(value_texts(row['lower'], row['upper'], digits=3))}"
         if np.isfinite(row["lower"])
         else "the data set no limits on this value"
     )
     return (
         f"{start} estimated risk is lower after {switch} when {along} is {row['lower_risk']} "
-        f"{format_number(row['value'])}, and higher otherwise (break-even; {limits})."
+        f"{value_text(row['value'], 3)}, and higher otherwise (break-even; {limits})."
     )
 
 
@@ -104,7 +104,7 @@ def cutoff(result: Result) -> str:
     inside = table[table["cutoff"].between(seen.min(), seen.max())]
     table = table if inside.empty else inside
     examples = [
-        f"{format_number(row.cutoff)} at {labels['along']} {format_number(row.value)}"
+        f"{value_text(row.cutoff, 3)} at {labels['along']} {value_text(row.value, 3)}"
         for row in table.iloc[sorted({0, len(table) - 1})].itertuples()
     ]
     start = f"At {labels['held_for_cutoff']}, the" if labels["held_for_cutoff"] else "The"

@@ -64,12 +64,26 @@ def switch_times(
             f"'{column}' is before the start of follow-up {_lines(sample, early)}. Such a "
             "patient counts as switched from the start: check for a mistyped date."
         )
+    if _all_before_entry(sample, times):
+        warnings.append(
+            f"'{column}' is never after the patient's entry, so nobody switches while followed. "
+            "If it is counted from the entry, these results are wrong: make a new column that "
+            "adds the entry to it, and choose that."
+        )
     if max(1, np.isnan(times).sum()) < (zeros := int((times == 0).sum())) < len(times):
         warnings.append(
             f"'{column}' is 0 in {count_of(zeros, 'row')}, which counts as a switch at the very "
             "start. If 0 means no switch, name it as a missing code."
         )
     return times, warnings
+
+
+def _all_before_entry(sample: Sample, times: Floats) -> bool:
+    """As when age is the time scale, and the switch is a wait."""
+    if sample.data.entry is None:
+        return False
+    first = pd.Series(sample.data.entry).groupby(patient_codes(sample)).transform("min")
+    return not (times > first).any()
 
 
 def _other_unit(table: Table, sample: Sample, column: str) -> Iterator[str]:
