@@ -16,6 +16,7 @@ from ..wording import count_of
 from .equations import EGFR_UNIT
 from .function.course import DECLINES, SETTLED_DAY, medians, recent_rows
 from .function.egfr import Function
+from .function.injuries import unseen_injuries
 from .function.outlook import Outlook, outlook_of, slopes_until
 from .reading.cohort import Grafts, read_cohort
 from .reading.episodes import episode_days
@@ -96,6 +97,7 @@ def run_endpoints(table: Table, settings: EndpointSettings) -> Result:
         "In the rows, 1 is the event, 2 is a death or a loss that came first, and 0 is neither.",
     )
     doubts = [*_late(rows), *unwatched_losses(cohort, declines="decline_30" in rows)]
+    doubts += unseen_injuries(cohort.traces, start)
     if not (settings.loss or settings.lost):
         doubts.append(f"{NO_LOSSES} A chance of decline or loss may then be too low.")
     if "onset" in rows:

@@ -8,6 +8,7 @@ import pandas as pd
 from ..result import Result
 from ..table import Table
 from ..wording import count_of, list_of
+from .function.injuries import unseen_injuries
 from .function.outlook import FALLEN, Outlook, ids_of, outlook_of
 from .function.watch import REVIEW_FROM
 from .reading.cohort import Grafts, read_cohort
@@ -70,6 +71,7 @@ def _tabulate(cohort: Grafts, settings: GraftSettings) -> Result:
     advice |= {"repeats": "mean"} if cohort.copied else {}
     if not (settings.loss or settings.lost):
         notes += (NO_LOSSES,)
+    notes += tuple(unseen_injuries(cohort.traces, YEAR))
     if spikes := int(found.spike.sum()):
         notes += (f"{count_of(spikes, 'spike is', 'spikes are')} kept out of the windows.",)
     return Result(

@@ -124,3 +124,13 @@ def test_the_donors_death_and_the_cause_of_a_loss_are_not_guessed_as_endings(dec
     guessed = guess_columns(table_from_frame(labs), table_from_frame(patients), "rows")
     assert (guessed["from"], guessed["loss"]) == ("transplant_date", "graft_loss_date")
     assert not {"death", "lost"} & set(guessed)
+
+
+@pytest.mark.parametrize(("apart", "warned"), [(60, False), (90, True)])
+def test_injuries_that_sparse_visits_cannot_show_are_warned_of(columns, apart, warned):
+    labs = flat(3).query(f"day % {apart} == 0")
+    labs = labs.assign(cr=np.where(labs["day"] == 720, 300, 100))
+    result = graft_endpoints(labs, **columns)
+    assert result.rows["injury"].tolist() == [0 if warned else 1] * 3
+    for said in (result.warnings, classify_grafts(labs, **columns).notes):
+        assert any("100% of the results after day 365 have none" in s for s in said) == warned

@@ -87,7 +87,7 @@ def test_an_unknown_unit_is_left_out_and_another_tests_unit_is_not_used(labs, co
     odd = classify_grafts(
         labs.assign(units=np.where(labs.index == 3, "g/24h", "umol/L")), **columns
     )
-    assert odd.left_out["reason"].tolist() == ["its unit is not one of creatinine"]
+    assert odd.left_out["reason"].tolist() == ["its unit is not one of serum creatinine"]
     other = classify_grafts(labs.assign(unit="mmol/L", glucose_unit="mg/dL"), **columns)
     assert other.grafts["last_creatinine"].tolist() == pytest.approx([100, 250, 400])
     assert other.warnings == ("The units in 'unit' do not fit 'cr', and are not used.",)
@@ -240,3 +240,37 @@ def test_each_visit_is_paired_with_its_own_date_and_holds_creatinine():
     assert guessed["visit_times"] == [f"date_{visit}" for visit in visits]
     with pytest.raises(InputError, match="'egfr_1m' holds eGFR"):
         classify_grafts(wide, id="id", visits=[f"egfr_{visit}" for visit in visits])
+
+
+@pytest.mark.parametrize("layout", ["column", "cells", "long"])
+def test_urine_under_the_same_name_is_not_converted_to_serum(whole, saved, command, layout):
+    urine = whole.iloc[[10, 20, 40, 50, 60]].assign(creatinine=[9, 6.5, 2.4, 3.1, 12])
+    urine = urine.assign(day=urine["day"] + 1, unit="mmol/L")
+    mixed, name = pd.concat([whole.assign(unit="µmol/L"), urine]), "creatinine"
+    if layout == "cells":
+        mixed["creatinine"] = mixed["creatinine"].astype(str) + " " + mixed.pop("unit")
+    elif layout == "long":
+        mixed = mixed.rename(columns={"creatinine": "result"}).assign(test="Creatinine")
+        mixed = pd.concat([mixed, mixed.assign(test="Sodium", result=140, unit="mmol/L")])
+        name = "Creatinine (µmol/L)"
+    result = command("grafts", saved(mixed), *ROLES, "--creatinine", name)
+    assert [r["creatinine"] for r in result["tables"]["results"]] == whole["creatinine"].tolist()
+    assert any("may be of urine" in each for each in result["warnings"]) == (layout != "long")
+
+
+def test_serum_in_millimoles_is_converted(labs, columns):
+    small = labs["id"] == "C"
+    mixed = labs.assign(cr=labs["cr"].mask(small, labs["cr"] / 1000))
+    result = classify_grafts(mixed.assign(unit=np.where(small, "mmol/L", "umol/L")), **columns)
+    np.testing.assert_allclose(result.results["creatinine"], labs["cr"])
+
+
+@pytest.mark.parametrize("decoy", ["Months post transplant", "Years post tx", "Transplant year"])
+@pytest.mark.parametrize("name", ["Date", "Creatinine date"])
+def test_a_results_date_comes_before_a_rounded_time_and_a_second_transplants(twice, decoy, name):
+    results, _ = twice
+    days = (results["taken"] - results["tx"]).dt.days
+    counts = {"Months": days // 30, "Years": days // 365, "Transplant": results["tx"].dt.year}
+    results = results.rename(columns={"taken": name}).assign(**{decoy: counts[decoy.split()[0]]})
+    guessed = guess_columns(table_from_frame(results), None, "rows")
+    assert (guessed["time"], guessed["from"]) == (name, "tx")

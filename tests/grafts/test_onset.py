@@ -115,3 +115,13 @@ def test_month_12_is_in_the_first_year():
     rows = result.rows[["year", "days_to_onset", "yearly_bp"]]
     assert rows.values.tolist() == [[1, 365.25, 120], [2, 730.5, 150]]
     assert result.years["year"].tolist() == [1, 2]
+
+
+@pytest.mark.parametrize(("known", "factors"), [(["weight"], ["weight"]), ([], None)])
+def test_what_follows_from_the_outcome_is_not_sent_as_the_factor(columns, known, factors):
+    ends, rng = 400 + 30 * np.arange(30), np.random.default_rng(0)
+    patients = pd.DataFrame({"id": range(30), "Current age": rng.integers(30, 80, 30)})
+    patients = patients.assign(followup_days=ends + 9, died=np.arange(30) % 2)
+    patients[known] = rng.integers(50, 99, (30, len(known)))
+    result = graft_onset(flat(dict(enumerate(ends))), patients, **columns)
+    assert onset_roles(result.rows, result.settings).get("covariates") == factors

@@ -21,7 +21,7 @@ SETTLED_DAY = 90.0
 ACUTE_RATIO = 1.5
 RECENT_DAYS, LEAST_RECENT = 90.0, 3
 CONFIRMING_DAYS = 28.0
-_USUAL_FROM, _USUAL_TO = 60.0, 8.0
+USUAL_FROM, _USUAL_TO = 60.0, 8.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +106,7 @@ def recent_rows(traces: Traces, graft: Ints, stop: Ints) -> Ints:
 def usual_creatinine(traces: Traces, rows: Ints) -> Floats:
     """The median of the results 8 to 60 days before each of these."""
     day = traces.day[rows]
-    span = traces.between(traces.graft[rows], day - _USUAL_FROM, day - _USUAL_TO)
+    span = traces.between(traces.graft[rows], day - USUAL_FROM, day - _USUAL_TO)
     return medians(traces.creatinine, *span)
 
 

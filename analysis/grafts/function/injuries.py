@@ -1,5 +1,6 @@
 """Episodes of acute kidney injury, by the creatinine criteria of KDIGO (2012)."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from ...arrays import Floats, Ints, kernel
 from ..reading.units import MICROMOLES
 from ..traces import SLACK, Traces
-from .course import ACUTE_RATIO, usual_creatinine
+from .course import ACUTE_RATIO, USUAL_FROM, usual_creatinine
 
 # 0.3 mg/dL, as KDIGO rounds it, and 4 mg/dL.
 _RISE, _STAGE_3 = 26.5, 4 * MICROMOLES["mg/dl"]
@@ -49,6 +50,18 @@ def find_injuries(traces: Traces, absolute: bool = True) -> Injuries:
     top = traces.creatinine[peak] + SLACK
     worst = (top >= 3 * before) | (absolute & (top >= _STAGE_3))
     return Injuries(first, peak, before, np.where(worst, 3, 1 + (top >= 2 * before)), recovered)
+
+
+def unseen_injuries(traces: Traces, after: float) -> Iterator[str]:
+    """Of the results after a day: one with no recent result before it can meet no criterion."""
+    later = (np.diff(traces.graft) == 0) & (traces.day[1:] > after + SLACK)
+    alone = np.diff(traces.day)[later] > USUAL_FROM + SLACK
+    if 2 * alone.sum() > len(alone):
+        yield (
+            f"An acute injury shows only against a result of the {USUAL_FROM:g} days before, and "
+            f"{alone.mean():.0%} of the results after day {after:,.0f} have none. So injuries are "
+            "missed, and may seem far rarer than they are."
+        )
 
 
 @kernel

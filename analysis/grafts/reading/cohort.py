@@ -208,7 +208,7 @@ def _screen(
     ledger.drop(clock.conflict[graft], "the id has more than one transplant date")
     ledger.drop(np.isnan(day), "the time or date is missing or unreadable")
     ledger.drop(cells <= 0, "the value is zero or negative", cells)
-    ledger.drop(column.foreign, "its unit is not one of creatinine", cells)
+    ledger.drop(column.foreign, "its unit is not one of serum creatinine", cells)
     ledger.drop((creatinine < LOWEST) | (creatinine > HIGHEST), _IMPOSSIBLE, cells)
     ledger.drop(day < 0, "the time is before the transplant", cells)
     ledger.drop(day > LONGEST_DAYS, "the time is over 60 years after the transplant", cells)

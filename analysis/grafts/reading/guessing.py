@@ -69,9 +69,9 @@ def guess_columns(table: Table, patients: Table | None, layout: str) -> dict[str
     starts.sort(key=lambda name: bool(means(name, "other") or says(name, _OTHER_TRANSPLANT)))
     found["from"] = _first(starts)
     if layout == "rows" and found["from"]:
-        # Beside a date, a column such as "Month" may be the calendar's.
+        # Beside a date, a count of months or years is rounded, and may be the calendar's.
         taken = [name for name in column_names(table, ("date",)) if _is_sample_date(name)]
-        if not _is_transplant(found["time"] or ""):
+        if not (_is_transplant(time := found["time"] or "") and guess_unit(time) == "days"):
             found["time"] = _result_time(table, found["id"], taken) or found["time"]
         dates = [name for name in dates if name != found["time"]]
     found |= _loss(tables, dates if found["from"] else [])
@@ -238,7 +238,7 @@ def _is_serum(name: str) -> bool:
 
 
 def _is_sample_date(name: str) -> bool:
-    return means(name, "sample") or name_key(name) == "date"
+    return means(name, "sample", "creatinine") or name_key(name) == "date"
 
 
 def _first(names: list[str]) -> str | None:
@@ -289,7 +289,7 @@ def _times(table: Table) -> list[str]:
 
 
 def _result_time(table: Table, graft: str | None, names: list[str]) -> str | None:
-    """The first that changes within a graft."""
+    """The first that changes within most grafts, and not just at a patient's second transplant."""
     head = table.frame.head(50_000)
     for name in names:
         if (
@@ -299,7 +299,10 @@ def _result_time(table: Table, graft: str | None, names: list[str]) -> str | Non
             or says(name, "^year$")
         ):
             continue
-        if graft is None or head.groupby(graft, observed=True)[name].nunique().max() > 1:
+        if graft is None:
+            return name
+        own = head.groupby(graft, observed=True)[name]
+        if 2 * (own.nunique() > 1).sum() > (own.count() > 1).sum():
             return name
     return None
 

@@ -16,6 +16,8 @@ from .units import HIGHEST, LOWEST, MICROMOLES, UNIT_NAMES, Unit, micromoles_in,
 
 # In mL/min/1.73 m². Above it an eGFR is a slip or a code.
 HIGHEST_EGFR = 300.0
+# In µmol/L. The results in one unit are of urine if their median is above it.
+_HIGHEST_MEDIAN = 2000.0
 _UNIT_WORDS = {"unit", "units", "uom", "valueuom", "einheit", "unite", "unidad", "eenheid"}
 
 
@@ -26,7 +28,7 @@ class Values:
     Attributes:
         cells: the numbers as they were written.
         factor: the µmol/L in the row's own unit, and blank where it states none.
-        foreign: the row's unit is not one of creatinine.
+        foreign: the row's unit is not one of serum creatinine.
         sources: where the rows' units were found, in words.
     """
 
@@ -44,7 +46,8 @@ class Values:
 def read_values(table: Table, name: str, setting: str) -> Values:
     cells = numbers(table, name, setting)
     values = Values(cells, np.full(len(cells), np.nan), np.zeros(len(cells), dtype=bool))
-    return _with_typed_units(table, _with_siblings(table, _with_unit_column(table, values)))
+    values = _with_typed_units(table, _with_siblings(table, _with_unit_column(table, values)))
+    return _without_urine(values)
 
 
 def common_unit(columns: list[Values], stated: Unit | None) -> tuple[Unit, bool]:
@@ -117,6 +120,24 @@ def _with_unit_column(table: Table, values: Values) -> Values:
     return values
 
 
+def _without_urine(values: Values) -> Values:
+    """Urine's creatinine often shares the test's name, and its lowest results pass for serum's."""
+    micromoles = pd.Series(values.cells.to_numpy() * values.factor)
+    urine = (micromoles.groupby(values.factor).transform("median") > _HIGHEST_MEDIAN).to_numpy()
+    if not (count := int(micromoles[urine].count())):
+        return values
+    doubt = (
+        f"In '{values.cells.name}', {count_of(count, 'result is', 'results are')} left out for a "
+        "unit in which the values are too high for serum. They may be of urine, or mislabelled."
+    )
+    return replace(
+        values,
+        factor=np.where(urine, np.nan, values.factor),
+        foreign=values.foreign | urine,
+        warnings=(*values.warnings, doubt),
+    )
+
+
 def _names_the_unit(name: str) -> bool:
     rest = [word for word in parse(name) if word.text not in _UNIT_WORDS]
     own = all(
@@ -139,7 +160,7 @@ def _with_siblings(table: Table, values: Values) -> Values:
         unit = _unit_in_brackets(other)
         if other == name or other.rpartition(" (")[0] != stem:
             continue
-        if np.isfinite(unit) or other.endswith("(no unit)"):
+        if unit * numbers(table, other).median() <= _HIGHEST_MEDIAN or other.endswith("(no unit)"):
             rows = (cells.isna() & numbers(table, other).notna()).to_numpy()
             cells[rows], factor[rows] = numbers(table, other)[rows], unit
             used += [f"the name of '{other}'"] if rows.any() else []
@@ -161,7 +182,7 @@ def _with_typed_units(table: Table, values: Values) -> Values:
         return values
     cells, factor = values.cells.copy(), values.factor.copy()
     if np.isfinite(usual := micromoles_in(unit_of(table, name) or "")):
-        # Bare numbers may outnumber the cells that gave the column its unit, and be in another.
+        # A heading can state a unit that its numbers are not in.
         fits = LOWEST <= usual * cells.median() <= HIGHEST
         factor[np.isnan(factor) & cells.notna().to_numpy() & fits] = usual
     cells.loc[factors.index] = parts[0][factors.index].map(typed_number).astype(np.float64)

@@ -7,6 +7,8 @@ import pandas as pd
 
 from ...errors import InputError
 from ...intake.columns import cautions, numbers
+from ...intake.guessing import rank_measurements
+from ...intake.reader import table_from_frame
 from ...wording import count_of
 from ..reading.cohort import Grafts
 from ..reading.episodes import first_episodes
@@ -19,12 +21,10 @@ def onset_roles(rows: pd.DataFrame, settings: OnsetSettings) -> dict[str, Any]:
     """The settings with which the other analyses read the rows."""
     means = [n for m in settings.measures for n in (f"yearly_{m}", f"first_year_{m}") if n in rows]
     switches = list(_switches(settings))
-    own = ["id", "year", ENTRY, TIME, EVENT, *means, *switches]
-    fixed = rows.drop(columns=own, errors="ignore").select_dtypes(exclude="datetime")
-    levels = fixed.nunique()
-    measured = [*means, *(name for name in fixed.select_dtypes("number") if levels[name] > 8)]
-    grouping = [name for name in fixed if 2 <= levels[name] <= 4]
-    group = settings.onset_group if settings.onset_group in fixed else None
+    grafts = rows.drop_duplicates("id", keep="last")
+    grafts = table_from_frame(grafts.drop(columns=["year", ENTRY, *switches], errors="ignore"))
+    measured = means or rank_measurements(grafts, {"id": "id", "time": [TIME], "event": EVENT})
+    group = settings.onset_group if settings.onset_group in grafts.frame else None
     roles = {
         "id": "id",
         "time": [TIME],
@@ -32,7 +32,7 @@ def onset_roles(rows: pd.DataFrame, settings: OnsetSettings) -> dict[str, Any]:
         "event": EVENT,
         "entry": ENTRY if ENTRY in rows else None,
         "covariate": measured[0] if measured else None,
-        "covariates": [*means, *filter(None, [group])] or (measured + grouping)[:1],
+        "covariates": [*means, *filter(None, [group])] or measured[:1],
         "switch": switches[0] if switches else None,
         "group": group,
     }
