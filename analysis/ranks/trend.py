@@ -10,7 +10,8 @@ from ..censored import Censored
 from ..errors import InputError
 from ..estimators.kaplan_meier import kaplan_meier
 from ..factors import with_chosen_reference
-from ..intake.columns import facts_of
+from ..intake.causes import other_codes
+from ..intake.columns import facts_of, quoted
 from ..intake.names import words_of
 from ..journal import percent
 from ..result import Result
@@ -74,7 +75,12 @@ def run_trend(table: Table, settings: TrendSettings) -> Result:
         {"groups": groups, "tests": pd.DataFrame([tests]), "left_out": pairs.sample.left_out},
         sentence=_sentence(pairs, used, test, state),
         notes=(*order, *chosen, *pairs.notes),
-        warnings=(*_unordered(pairs), *_warnings(groups, point), *pairs.warnings),
+        warnings=(
+            *_unordered(pairs),
+            *_warnings(groups, point),
+            *(_competing(pairs) if groups["unknown"].any() else ()),
+            *pairs.warnings,
+        ),
         labels={**pairs.labels(), "share": f"Share {state}", "unit": pairs.time_unit},
         individual=frozenset({"left_out"}),
     )
@@ -100,16 +106,16 @@ def _sentence(pairs: Pairs, used: pd.DataFrame, test: KendallTest, state: str) -
     elif clear:
         change = "rises" if test.s > 0 else "falls"
     misleading = clear and np.diff(ends["share"])[0] * test.s <= 0
-    quoted = used if misleading or (pairs.levels and len(used) <= 4) else ends
+    shown = used if misleading or (pairs.levels and len(used) <= 4) else ends
     measured = pairs.kind == "number" and "year" not in words_of(pairs.name)
     unit = f" {pairs.unit}" if measured and pairs.unit else ""
-    names = [f"{group}{unit}" for group in quoted["group"]]
+    names = [f"{group}{unit}" for group in shown["group"]]
     if pairs.kind != "date":
         names = [group_words(pairs.name, name) for name in names]
     shares = [
         f"{percent(share)} for {name}" + f" ({beyond} of {known})" * (known < _FEW_IN_GROUP)
         for name, share, beyond, known in zip(
-            names, quoted["share"], quoted["beyond"], quoted["known"], strict=True
+            names, shown["share"], shown["beyond"], shown["known"], strict=True
         )
     ]
     return (
@@ -202,6 +208,15 @@ def _unordered(pairs: Pairs) -> list[str]:
         f"The test takes {list_of(list(pairs.levels))} to run from low to high, or the reverse. If "
         "they do not, set the order of the groups. Groups with no order have no trend."
     ]
+
+
+def _competing(pairs: Pairs) -> list[str]:
+    codes = other_codes(pairs.sample.table, pairs.sample.settings)
+    return [
+        f"{quoted(codes)} all count as censored. If one of them rules the event out, as death from "
+        "another cause does, both the shares and the Kaplan–Meier estimates overstate the risk. "
+        "The survival curves can allow for a competing cause."
+    ] * (pairs.sign > 0 and len(codes) > 1)
 
 
 def _warnings(groups: pd.DataFrame, point: str) -> list[str]:

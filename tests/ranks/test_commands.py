@@ -344,6 +344,16 @@ def test_a_finding_from_a_handful_of_patients_is_called_rough(analysis, carriers
     assert any("one or two events" in each for each in result.warnings) == (carriers == 2)
 
 
+@pytest.mark.parametrize(("other", "horizon"), [("died", 300), ("died", 1), ("alive", 300)])
+def test_shares_say_that_a_competing_cause_overstates_the_risk(other, horizon):
+    cells = cohort(dead=["alive", *["relapse"] * 18, other] * 2)
+    cells["days"][0] = horizon
+    cells["days"][1] = 1
+    result = run(TREND, cells, event_value="relapse", horizon=horizon)
+    warned = any("overstate the risk" in each for each in result.warnings)
+    assert warned == ((other, horizon) == ("died", 300))
+
+
 def test_calendar_years_are_written_as_years():
     result = run(TREND, cohort(dead=1, year=np.arange(1981, 2021)), covariate="year")
     assert "% for year 1981 to 1990 and " in result.sentence
