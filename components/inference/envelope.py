@@ -53,7 +53,8 @@ def shown_test(result: Result, wanted: Test, among: tuple[Test, ...]) -> Test:
 
 def draw_envelope(result: Result, test: Test, percentile: float | None) -> go.Figure:
     """A panel for each group and percentile, or for one percentile if that was tested."""
-    question, model = result.tests.set_index("test").loc[test].reindex(["question", "model"])
+    row, stretches = result.tests.set_index("test").loc[test], _of(result.stretches, test)
+    question, model = row.reindex(["question", "model"])
     p_values = _p_values(result, test)["p_value"]
     if p_values.empty:
         return _nothing()
@@ -62,6 +63,9 @@ def draw_envelope(result: Result, test: Test, percentile: float | None) -> go.Fi
     rows = rows[rows["percentile"].isin(p_values.index)]
     late = rows["observed"] > float(result.labels.get("followed_until", "nan"))
     rows = rows.assign(observed=rows["observed"].mask(late))
+    if withheld := np.isnan(row.get("combined_p_value", 0)):
+        question += " This cannot be tested."
+        rows, stretches = rows.assign(outside=""), stretches[:0]
     curves = [each for _, each in rows.groupby(["group", "percentile"], sort=False, dropna=False)]
     names = group_titles(result, rows["group"])
     titles = [_title(curve.iloc[0], p_values, names) for curve in curves]
@@ -72,7 +76,7 @@ def draw_envelope(result: Result, test: Test, percentile: float | None) -> go.Fi
         key(_FITTED.get(model, "Observed"), line=_OBSERVED),
         key(_NULLS[test], line=_EXPECTED),
         band_key("What chance gives", MUTED, 0.25),
-        key("Beyond chance", mode="markers", marker=_OUTSIDE),
+        *([] if withheld else [key("Beyond chance", mode="markers", marker=_OUTSIDE)]),
     ]
     step = float(np.diff(panels.scale.forward(curves[0]["covariate"])).min(initial=np.inf))
     half = step / 2 if np.isfinite(step) else 0.0
@@ -80,7 +84,7 @@ def draw_envelope(result: Result, test: Test, percentile: float | None) -> go.Fi
     shapes = [
         panels.stretch(panel, forward(stretch.start) - half, forward(stretch.end) + half, RED)
         for panel, curve in enumerate(curves)
-        for stretch in _along(_of(result.stretches, test), curve).itertuples()
+        for stretch in _along(stretches, curve).itertuples()
     ]
     return figure(
         [*traces, *keys], {**panels.layout(rows["covariate"], question), "shapes": shapes}
@@ -95,10 +99,8 @@ def envelope_sentence(result: Result, test: Test) -> str:
     words = f"{row['question']} {row['answer']}"
     stretches = _of(result.stretches, test)
     p_value = row.get("combined_p_value", 0)
-    if stretches.empty:
+    if stretches.empty or np.isnan(p_value):
         return words
-    if np.isnan(p_value):
-        return f"{words} The red stretches are no evidence either."
     clear = [rejects(p, settings) for p in tests["family_p_value"]]
     tests = tests[tests.index.isin(stretches["percentile"]) & np.array(clear)]
     if not rejects(p_value, settings):

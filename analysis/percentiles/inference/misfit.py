@@ -32,24 +32,31 @@ def misfit_between_groups(
 ) -> str:
     """Why groups cannot be compared in samples drawn from a Cox model, if they cannot.
 
-    Where they differ in the measurement, what the model misses of it passes for the groups' own.
+    Straight lines through a bent curve scatter more than the samples' do. And where the groups
+    differ in the measurement, all that the model misses of it passes for the groups' own.
     """
-    richer, scheme = planned.comparison.richer.form, planned.comparison.scheme
-    if richer == "smooth" or scheme != "model" or not groups_differ_in_covariate(planned.design):
+    richer = planned.comparison.richer.form
+    if richer == "smooth" or planned.comparison.scheme != "model":
         return ""
-    fits = own_splines(prepared, settings.model_copy(update={"structure": "parallel"}))
-    if not fits or not fits[0].spline:
-        return ""
-    missed = ("change", "bend") if richer == "ph" else ("change",)
-    found = {name: fits[0].spline.tests[name][1] for name in missed}
+    differ = groups_differ_in_covariate(planned.design)
+    # Like groups are judged apart, or lines that truly cross would pass for one that bends.
+    judged = settings.model_copy(update={"structure": "parallel" if differ else "different"})
+    splines = {fit.spline for fit in own_splines(prepared, judged) if fit.spline}
+    found = {
+        test: len(splines) * np.fmin.reduce([s.tests[test][1] for s in splines], initial=np.nan)
+        for test in ("change",) * differ + ("bend",) * (richer == "ph")
+    }
     if not (departure := _clearest(found)):
         return ""
-    name, bends = spoken(prepared.labels)["name"], departure == "bend"
+    name, p = spoken(prepared.labels)["name"], p_phrase(found[departure])
+    if departure == "bend":
+        return (
+            f"The association with {name} seems to bend ({p}), which alone can set the groups' "
+            "straight lines apart. Choose SPH as the method, without PH."
+        )
     return (
-        f"The groups differ in {name}, and the association with {name} seems to "
-        f"{'bend' if bends else 'change over time'} ({p_phrase(found[departure])}). That alone "
-        f"can set the groups' {'straight lines' if bends else 'Cox models'} apart."
-        + (" Choose SPH as the method, without PH." if bends else "")
+        f"The groups differ in {name}, and the association with {name} seems to change over time "
+        f"({p}). That alone can set their Cox models apart."
     )
 
 

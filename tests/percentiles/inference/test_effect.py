@@ -122,7 +122,7 @@ def test_crossing_groups_are_not_parallel(method):
     ("truth", "method", "words"),
     [
         ("bent", "ph", "seems to bend"),
-        ("fading", "ph", "This cannot be tested. The groups differ in covariate"),
+        ("fading", "ph", "seems to "),
         ("fading", "sph", "seems to change over time"),
     ],
 )
@@ -141,10 +141,11 @@ def test_the_measurements_own_misfit_does_not_pass_for_the_groups(truth, method,
     assert "no answer for 'parallel'" in result.notes[-1]
 
 
-def test_a_bend_is_no_obstacle_where_the_groups_are_alike_in_the_measurement():
-    time, event, z = draw("quadratic", 200)
-    result = effect_tests(time, event, z, group=np.arange(200) % 2, test="parallel", resamples=19)
-    assert "parallel? They may be" in result.sentence
+def test_like_groups_on_a_bent_curve_are_compared_by_sph_alone():
+    sample = draw("quadratic", 100)
+    options = {"group": np.arange(100) % 2, "test": "parallel", "resamples": 19}
+    assert effect_tests(*sample, **options).sentence.endswith("SPH as the method, without PH.")
+    assert "They may be" in effect_tests(*sample, **options, method="sph").sentence
 
 
 def test_a_group_without_a_cox_fit_is_named():

@@ -72,6 +72,16 @@ def test_a_panels_title_tells_its_group_from_the_others(u_shape, groups, titles)
         assert {*map(pattern.format, titles)} <= {note.text for note in figure.layout.annotations}
 
 
+def test_a_test_without_an_answer_marks_nothing_as_beyond_chance(u_shape):
+    older = np.random.default_rng(1).random(len(u_shape[2])) < u_shape[2] / 6
+    result = api.effect_tests(*u_shape, group=older, test="parallel", resamples=39)
+    figure = views.GROUPS.draw(result, views.GroupLook())
+    assert len(result.stretches)
+    assert not figure.layout.shapes
+    assert not any(len(trace.x) for trace in figure.data if trace.name == "Beyond chance")
+    assert "parallel? This cannot be tested." in str(figure.layout)
+
+
 def test_a_scores_value_is_named_as_it_is():
     grade = np.arange(300) % 3 + 1
     time = np.random.default_rng(0).exponential(np.where(grade == 2, 9, 1))
