@@ -99,7 +99,8 @@ def run_screen(table: Table, settings: ScreenSettings) -> Result:
             raise InputError(problem, "Name that column as the covariate.", setting="covariate")
         censored = [columns.find_column(whole, settings.covariate, "covariate")]
 
-    rows, tests, tested, simple, failed, timings = [], [], [], [], {}, {}
+    rows, tests, tested, simple, failed = [], [], [], [], {}
+    timings: dict[str, str] = {}
     for name in names:
         flag = settings.covariate_event if name in censored else None
         own = settings.model_copy(update={"covariate": name, "covariate_event": flag})

@@ -73,7 +73,7 @@ def run_trend(table: Table, settings: TrendSettings) -> Result:
     return Result(
         settings.model_copy(update={"horizon": horizon}),
         {"groups": groups, "tests": pd.DataFrame([tests]), "left_out": pairs.sample.left_out},
-        sentence=_sentence(pairs, used, test, state),
+        sentence=_sentence(pairs, groups, test, state),
         notes=(*order, *chosen, *pairs.notes),
         warnings=(
             *_unordered(pairs),
@@ -97,8 +97,12 @@ def _point(pairs: Pairs, horizon: float) -> str:
     return f"{pairs.sample.words(time[0])} = {number}" if pairs.is_survival and time else number
 
 
-def _sentence(pairs: Pairs, used: pd.DataFrame, test: KendallTest, state: str) -> str:
+def _sentence(pairs: Pairs, groups: pd.DataFrame, test: KendallTest, state: str) -> str:
     """It quotes the two end groups, unless they are labels or seem to contradict it."""
+    used = groups[groups["used"]]
+    opening = "The"
+    if len(used) < len(groups):
+        opening = f"In the {len(used)} of {len(groups)} groups that can be tested, the"
     clear, ends = test.p_value < 0.05, used.iloc[[0, -1]]
     change = "shows no clear trend"
     if pairs.two_groups:
@@ -119,8 +123,8 @@ def _sentence(pairs: Pairs, used: pd.DataFrame, test: KendallTest, state: str) -
         )
     ]
     return (
-        f"The share {state} {change} {'by' if pairs.two_groups else 'with'} {pairs.name}: it is "
-        f"{list_of(shares, most=len(shares))} (Armitage's test, {p_phrase(test.p_value)})."
+        f"{opening} share {state} {change} {'by' if pairs.two_groups else 'with'} {pairs.name}: "
+        f"it is {list_of(shares, most=len(shares))} (Armitage's test, {p_phrase(test.p_value)})."
     )
 
 

@@ -142,6 +142,12 @@ class TestSentences:
         assert f"beyond {words} falls with age: it is " in sentence
         assert "% for age 30 to 39 years and " in sentence
 
+    def test_a_finding_from_some_of_the_groups_says_so(self):
+        # The youngest and the oldest, who differ most, are left out.
+        sentence = on_example(TREND, "stanford_causes").sentence
+        assert sentence.startswith("In the 2 of 4 groups that can be tested, the share free of")
+        assert run(TREND, cohort(dead=1)).sentence.startswith("The share")
+
     def test_end_groups_that_go_against_the_trend_are_not_quoted_alone(self):
         days = [9] * 3 + [1] * 40 + [9] * 42 + [1]
         cells = {"days": days, "dead": 1, "x": [1] * 3 + [2] * 40 + [3] * 40 + [4] * 3}
