@@ -158,6 +158,13 @@ def test_an_unreadable_switch_is_left_out_and_not_taken_for_none(heart):
     assert cox_model(**heart, switch="transplanted").left_out["line"].tolist() == [5]
 
 
+@pytest.mark.parametrize(("word", "warned"), [("unknown", True), ("n/a", False)])
+def test_a_word_that_may_hide_a_switch_is_warned_of(heart, word, warned):
+    heart["data"].loc[3, "transplanted"] = word
+    said = " ".join(cox_model(**heart, switch="transplanted").warnings)
+    assert (f"'{word}' counts as never switched" in said) == warned
+
+
 def test_a_switch_splits_start_stop_rows_as_it_does_whole_ones(late):
     data = late["data"]
     data["wait"] = np.where(data["id"] % 2, data["id"] % 13 + 0.0, np.nan)

@@ -7,7 +7,8 @@ import pandas as pd
 
 from ...arrays import Bools, Floats
 from ...errors import AmbiguityError, InputError
-from ...intake.columns import kind_of, numbers
+from ...intake.cells.values import says_none
+from ...intake.columns import cautions, facts_of, find_column, kind_of, numbers, quoted
 from ...intake.left_out import Ledger
 from ...intake.sample import Sample, build_sample
 from ...intake.units import DAYS, duration_unit
@@ -41,7 +42,7 @@ def switch_times(
                 "Give each patient one switch.",
                 setting="switch",
             )
-    warnings = list(_other_unit(table, sample, column))
+    warnings = [*_doubtful_cells(table, sample, column), *_other_unit(table, sample, column)]
     at_end = times == last
     if at_end.any() and _means_never(sample, settings, times, at_end):
         times = np.where(at_end, np.nan, times)
@@ -84,6 +85,16 @@ def _all_before_entry(sample: Sample, times: Floats) -> bool:
         return False
     first = pd.Series(sample.data.entry).groupby(patient_codes(sample)).transform("min")
     return not (times > first).any()
+
+
+def _doubtful_cells(table: Table, sample: Sample, column: str) -> Iterator[str]:
+    yield from (each for each in cautions(table, [column]) if each not in sample.warnings)
+    words = facts_of(table, find_column(table, column)).get("missing_as", ())
+    if doubtful := [word for word in words if not says_none(word)]:
+        yield (
+            f"In '{column}', {quoted(doubtful, 'or')} counts as never switched, like an empty "
+            "cell. If it hides a switch, give its time, or leave that patient out."
+        )
 
 
 def _other_unit(table: Table, sample: Sample, column: str) -> Iterator[str]:
