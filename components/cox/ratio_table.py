@@ -13,8 +13,8 @@ from ..tables import Layout, Line
 _HELD = ' "At" applies only to a model in which another factor modifies that one.'
 
 
-def crude_and_adjusted(result: Result) -> Layout:
-    """With the other model of competing causes, if there is one."""
+def crude_and_adjusted(result: Result, counted: bool = True) -> Layout:
+    """With the other model of competing causes, if any. `counted` has the footnote say how many."""
     table, level = result.ratios, result.labels["level"]
     several = table["factor"].nunique() > 1
     main = "Adjusted" if several else "Hazard ratio"
@@ -27,7 +27,7 @@ def crude_and_adjusted(result: Result) -> Layout:
     headings = [h for name in models.values() for h in (f"{name} ({level} CI)", "p")]
     fit = result.fit.to_dict("records")[0]
     patients, events = count_of(fit["n"], "patient"), count_of(fit["events"], "event")
-    footnote = f"Hazard ratios among {patients} with {events}."
+    footnote = f"Hazard ratios among {patients} with {events}." * counted
     footnote += " Each is adjusted for the other factors, except where crude." * (
         "crude_" in models
     )
@@ -35,7 +35,7 @@ def crude_and_adjusted(result: Result) -> Layout:
         footnote += f" Crude ratios are of the {models[''].replace('Cause', 'cause')} model."
     footnote += _HELD * _is_modified(result)
     lines = list(_lines(result, models, with_p=True))
-    return Layout(["Factor", "Patients", "Events", *headings], lines, footnote)
+    return Layout(["Factor", "Patients", "Events", *headings], lines, footnote.strip())
 
 
 def several_models(result: Result) -> Layout:

@@ -1,7 +1,6 @@
 """The table of crude and adjusted ratios, with what a paper's footnote adds."""
 
 import math
-import re
 
 from ...analysis import journal
 from ...analysis.result import Result
@@ -12,9 +11,9 @@ from ..view import Look
 
 
 def ratio_layout(result: Result) -> Layout:
-    layout, fit = crude_and_adjusted(result), result.fit.iloc[0]
     # The caption's own line gives the patients and the events.
-    said = [re.sub(r"^Hazard ratios among .*? events?\. ?", "", layout.footnote)]
+    layout, fit = crude_and_adjusted(result, counted=False), result.fit.iloc[0]
+    said = [layout.footnote]
     if any(journal.BLANK in line.cells[3:] for line in layout.lines):
         said.append("A dash is a ratio that cannot be estimated.")
     if math.isfinite(fit["concordance"]):
