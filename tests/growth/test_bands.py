@@ -169,8 +169,14 @@ def test_groups_with_their_own_schedules_of_visits_can_be_told_apart():
     assert "in both groups" not in " ".join(result.warnings)
 
 
-def test_children_in_both_groups_are_warned_of():
+def test_children_who_change_group_leave_the_outer_percentiles_untested():
     visits = followed(np.arange(0, 25, 3), np.random.default_rng(0))
     visits["treated"] = visits["age_years"] > 0.3 + visits["child"] / 30
-    result = growth_difference(visits, **HEIGHT, **QUICK, id="child", group="treated")
-    assert "40 children are in both groups" in " ".join(result.warnings)
+    given = {**HEIGHT, "percentiles": (10, 25, 75, 90), "resamples": 39, "id": "child"}
+    result = growth_difference(visits, **given, group="treated")
+    assert "40 boys are in both groups" in " ".join(result.warnings)
+    assert result.tests["p_value"].isna().tolist() == [True, False, False, False, True]
+    twice = pd.concat([visits.assign(tape="old"), visits[1:].assign(tape="new")])
+    result = growth_difference(twice, **given, group="tape")
+    assert "in both groups" not in " ".join(result.warnings)
+    assert result.tests["p_value"].notna().all()

@@ -348,3 +348,23 @@ def test_an_infants_whole_months_or_weeks_are_doubted(ages, unit):
 
 def test_whole_months_after_infancy_are_not_doubted():
     assert not scored({"age_months": [30, 41], "height_cm": [91, 98]}).warnings
+
+
+def test_birth_is_no_completed_age_and_a_plain_zero_is_doubted():
+    # WHO's medians for boys at birth, and at 1.5 and 3.5 months.
+    cells = {"age_months": ["birth", "1", "3"], "length_cm": [49.9, 56.7, 62.7]}
+    written = scored(cells, ages_are="completed")
+    assert of(written, "height") == pytest.approx([0, 0, 0], abs=0.1)
+    assert not written.warnings
+    plain = scored({**cells, "age_months": [0, 1, 3]}, ages_are="completed")
+    assert of(plain, "height", "age") == pytest.approx([0.5, 1.5, 3.5])
+    assert "In 1 row, an age of 0 is taken as half a month" in plain.warnings[0]
+
+
+@pytest.mark.parametrize("ages_are", ["completed", "exact"])
+def test_a_path_over_completed_ages_is_said_to_be_rough(ages_are):
+    visits = pd.DataFrame({"id": "a", "sex": "M", "age_years": [4, 5], "height_cm": [105, 112]})
+    given = {**guess_columns(table_from_frame(visits)), "reference": "cdc", "ages_are": ages_are}
+    result = growth_child(visits, **given, child="a", new_age=6, new_height=118)
+    for words in ("look like a crossing", "typed age is taken as exact"):
+        assert (words in " ".join(result.warnings)) == (ages_are == "completed")

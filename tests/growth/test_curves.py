@@ -234,3 +234,10 @@ def test_the_command_charts_sexes_whose_codes_it_cannot_read(boys, command, refu
         ("2", 50, 8),
     ]
     assert "--male" in refusal(*words, "--reference", "cdc")
+
+
+@pytest.mark.parametrize("method", ["auto", "wright"])
+def test_many_visits_do_not_steady_a_method_that_takes_one_a_child(boys, method):
+    visits = boys(600).assign(child=np.arange(600) % 60)
+    result = growth_chart(visits, **HEIGHT, id="child", method=method)
+    assert ("With only 60 boys" in " ".join(result.warnings)) == (method == "wright")

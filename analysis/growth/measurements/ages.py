@@ -14,7 +14,7 @@ from ..settings import VisitSettings
 from .amounts import column_list, read_cells
 from .guess import gestation_columns, is_corrected, unit_in
 from .measures import SIZES
-from .written import TERM_WEEKS, read_gestation
+from .written import TERM_WEEKS, read_amount, read_gestation
 
 _PRETERM_BELOW_WEEKS = 37
 _MOST_EARLY = 20 * SIZES["weeks"]
@@ -64,7 +64,7 @@ def days_between(
 
 
 def from_whole_ages(
-    age: pd.Series, columns: list[str], unit: str, said: str | None, kept: ArrayLike
+    age: pd.Series, table: Table, columns: list[str], unit: str, said: str | None, kept: ArrayLike
 ) -> tuple[pd.Series, list[str], list[str]]:
     """The ages, with half a unit more if they are `said` to be completed; notes; and warnings."""
     if not columns:
@@ -94,8 +94,25 @@ def from_whole_ages(
     if not whole and len(columns) == 1:
         problem = "The ages are not whole numbers, so they are not completed years or months."
         raise InputError(problem, "Take them as exact.", setting="ages_are")
-    note = f"The ages are completed {unit}, so half a {unit[:-1]} is added to each."
-    return age + SIZES[unit] / 2, [note], []
+    return _with_half(age, read_cells(table, columns[0], _is_birth)[0] == 1, unit, kept)
+
+
+def _with_half(
+    age: pd.Series, born: pd.Series, unit: str, kept: ArrayLike
+) -> tuple[pd.Series, list[str], list[str]]:
+    """An age of 0 may be birth or any time in the first unit, and a file often holds both."""
+    half, but = f"half a {unit[:-1]}", " but birth" if born[kept].any() else ""
+    notes, warnings = [f"The ages are completed {unit}, so {half} is added to each{but}."], []
+    if unit in _HALF_MATTERS_UNTIL and (count := int(((age == 0) & ~born)[kept].sum())):
+        warnings.append(
+            f"In {count_of(count, 'row')}, an age of 0 is taken as {half}. A measurement at birth "
+            "then scores too low: write 'birth' for its age, in a single column of ages."
+        )
+    return age + ~born * SIZES[unit] / 2, notes, warnings
+
+
+def _is_birth(text: str) -> bool:
+    return read_amount(text, "age")[:2] == (0, "days")
 
 
 def _is_whole(values: pd.Series) -> Bools:

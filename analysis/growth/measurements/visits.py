@@ -137,7 +137,7 @@ def _read(table: Table, settings: VisitSettings) -> Visits:
     if "age" in read:
         age, unit = read["age"][0], units["age"]
         frame["age"], told, warned = from_whole_ages(
-            age.in_base(unit), columns.get("age", []), unit, settings.ages_are, ledger.kept
+            age.in_base(unit), chosen, columns.get("age", []), unit, settings.ages_are, ledger.kept
         )
         notes, warnings = notes + told, warnings + warned
         frame["lived"] = frame["age"]

@@ -44,6 +44,7 @@ def run_child(table: Table, settings: ChildSettings) -> Result:
     units = {name: scale_of(request.visits, settings, name) for name in TYPED[1:] if name in own}
     target = target_of(request, settings, own.index, sex) if "height" in units else None
     request.notes += _notes(path)
+    request.warnings += _rough_ages(path, settings)
     everything = cache(lambda: every_path(request, settings, own, sex))
     shown, lines = _shown(path), _lines(path)
     tables = LazyTables(
@@ -165,6 +166,24 @@ def _notes(path: Path) -> list[str]:
             "any change in growth. The velocity and the crossings leave that step out."
         )
     return notes
+
+
+def _rough_ages(path: Path, settings: ChildSettings) -> list[str]:
+    """The limits of a crossing are for exact ages."""
+    dated = "visit_date" in path.request.visits.frame
+    if settings.ages_are != "completed" or dated or path.request.measure not in TRACKING:
+        return []
+    warnings = []
+    if len(path.visits) > 1:
+        warnings.append(
+            "A completed age can be out by half of its unit either way. That alone can change a "
+            "velocity, or look like a crossing."
+        )
+    if settings.new_age is not None and not settings.new_age % 1:
+        warnings.append(
+            "The typed age is taken as exact, unlike the file's. Give any fraction too."
+        )
+    return warnings
 
 
 def _latest(path: Path) -> int:

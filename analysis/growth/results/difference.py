@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from ...arrays import Floats, Ints
+from ...arrays import Bools, Floats, Ints
 from ...errors import AmbiguityError, InputError
 from ...intake.columns import labels, match_label, quoted
 from ...intake.names import join_list
@@ -18,13 +18,16 @@ from ..fitting.chart import Chart
 from ..fitting.comparison import p_values
 from ..fitting.resampled import band_name, limits, resampled_curves, usable, with_resamples
 from ..measurements.measures import capital
-from ..measurements.sexes import plural_of
+from ..measurements.sexes import SINGULARS, plural_of
 from ..settings import DifferenceSettings
 from .lines import split_rows
 from .request import ChartRequest, cohort_sizes, open_request
 
 # For each sex, or "all": the two groups' points, by the words for their children.
 Panels = dict[str, dict[str, pd.DataFrame]]
+
+# The share of the smaller group that may be in the other too, at other ages.
+_FEW_MOVE = 0.05
 
 
 def run_difference(table: Table, settings: DifferenceSettings) -> Result:
@@ -55,12 +58,7 @@ def run_difference(table: Table, settings: DifferenceSettings) -> Result:
             cohorts, seeded = [c.cohort for c in charts], np.random.default_rng(settings.seed)
             permuted = p_values(cohorts, children, percentiles, len(draws), seeded)
             found[:, 2] = np.where(np.isnan(found[:, 2]), np.nan, permuted)
-            if twice := len(np.intersect1d(children[0], children[1])):
-                request.warnings.append(
-                    f"By the id, {count_of(twice, 'child is', 'children are')} in both groups. If "
-                    "that is at different ages, the p-values of the outer percentiles tend to be "
-                    "too small."
-                )
+            found[_untestable(request, sex, charts, children, percentiles), 2] = np.nan
         for percentile, (place, size, p_value) in zip(percentiles, found, strict=True):
             tests.append((sex, percentile, place / request.x.size, size / request.y.size, p_value))
             if percentile == 50:
@@ -144,6 +142,34 @@ def _children(parts: Sequence[pd.DataFrame], charts: Sequence[Chart]) -> list[In
     ]
 
 
+def _untestable(
+    request: ChartRequest,
+    sex: str,
+    charts: Sequence[Chart],
+    children: Sequence[Ints],
+    percentiles: Floats,
+) -> Bools:
+    """Which tests would reject too often, with a warning.
+
+    A child's two sides are exchanged at random. If they hold different visits, that misjudges a
+    rare event, such as a visit beyond an outer curve.
+    """
+    first, second = (
+        set(zip(own[chart.cohort.child], chart.cohort.x, strict=True))
+        for chart, own in zip(charts, children, strict=True)
+    )
+    moved = {child for child, _ in first ^ second} & set(children[0]) & set(children[1])
+    outer = (np.abs(percentiles - 50) > 25) & (len(moved) > _FEW_MOVE * min(map(len, children)))
+    if outer.any():
+        who = count_of(len(moved), f"{SINGULARS.get(sex, 'child')} is", f"{plural_of(sex)} are")
+        request.warnings.append(
+            f"By the id, {who} in both groups, at different visits. The test would "
+            "then find too many differences below the 25th percentile and above the 75th, so it "
+            "gives no p-value there."
+        )
+    return outer
+
+
 def _clearest(grid: Floats, gap: Floats, draws: Floats) -> tuple[float, float, float]:
     """Where the gap is most standard errors from zero, its size there, and a whole-curve p-value.
 
@@ -171,8 +197,9 @@ def _sentence(
             f"chance could explain ({p_phrase(p_value)})."
         )
     larger, smaller = who if size > 0 else who[::-1]
+    where = f"{request.x.name} " * (request.measure == "other") + request.x.words(place)
     return (
-        f"The curves differ ({p_phrase(p_value)}), most clearly at {request.x.words(place)}: the "
+        f"The curves differ ({p_phrase(p_value)}), most clearly at {where}: the "
         f"median {request.y.name} of {larger} is {request.y.words(abs(size))} "
         f"above that of {smaller}."
     )

@@ -210,7 +210,8 @@ class ChartRequest:
                 f"There are no {who} between {format_number(start / self.x.size)} and "
                 f"{self.x.words(stop)}, so the curves are blank there."
             )
-        if cohort.children < ROUGH_BELOW and len(cohort.x) < 5 * ROUGH_BELOW:
+        used = len(cohort.x) if self.settings.method == "auto" else cohort.children
+        if cohort.children < ROUGH_BELOW and used < 5 * ROUGH_BELOW:
             self.warnings.append(f"With only {cohort.children} {who}, their curves are rough.")
         asked = np.array(self.settings.percentiles)
         if blank := [ordinal(p) for p in asked[~cohort.shows(asked)]]:
