@@ -22,6 +22,7 @@ from ..components.report.html import report_html
 from ..components.report.pictures import Medium
 from ..components.view import find_view
 from ..pages.documents import Document, document_of
+from ..pages.dropping import without_running_numbers
 from ..pages.findings import finding_of
 from ..pages.state import SHEETS
 from ..service.config import Config
@@ -68,6 +69,7 @@ def report(parser: Parser, words: Sequence[str]) -> None:
         raise InputError("This project's report has no cards.", "Use 'Add to report' and save it.")
     newer = _newer_tables(project, given["data"])
     _refuse_new_event_values(project, newer)
+    _refuse_running_numbers(project, newer)
     for card in project.manifest.report.cards:
         _free_sheets(card, project, newer)
         if card.dataset and card.dataset in newer:
@@ -182,6 +184,18 @@ def _refuse_new_event_values(project: Project, newer: Mapping[str, Table]) -> No
                     f"In the newer export, '{card.values['event']}' also holds {list_of(unseen)}, "
                     "so it is not clear which values mean the event.",
                     "Give it to the Data page, choose again, and add the cards anew.",
+                )
+
+
+def _refuse_running_numbers(project: Project, newer: Mapping[str, Table]) -> None:
+    for card in project.manifest.report.cards:
+        if card.dataset and card.dataset in newer:
+            old, new = project.tables[card.dataset], newer[card.dataset]
+            if without_running_numbers(card.values, old, new) != card.values:
+                raise InputError(
+                    f"Card '{card.title}' names patients by their running numbers, "
+                    "which can mean other patients in the newer export.",
+                    "Give it to the Data page, choose those patients again, and add the card anew.",
                 )
 
 

@@ -20,6 +20,7 @@ from .state import DROPPED
 
 # They hold a column's values, and never its name.
 _CODES = ("event_value", "competing")
+_BY_ID = ("overrule", "graft", "child")
 
 # The columns that a card no longer has, each with the dropped ones that it is or was made from.
 Gone = Mapping[str, set[str]]
@@ -59,6 +60,19 @@ def clear_cards(workspace: Workspace, drop: Drop) -> list[str]:
             _clear_draft(card, drop)
             lost += [card.title] * bool(used)
     return lost
+
+
+def without_running_numbers(values: Mapping[str, Any], old: Table, new: Table) -> dict[str, Any]:
+    """What still holds for a newer file. Unless rows were only added below, its numbers differ."""
+    if not old.details.get("numbered"):
+        return dict(values)
+    same_lines = new.frame.reindex(index=old.frame.index, columns=old.frame.columns)
+    if same_lines.astype(object).equals(old.frame.astype(object)):
+        return dict(values)
+    kept = {name: value for name, value in values.items() if not (name in _BY_ID and value)}
+    if rules := as_list(values.get("where")):
+        kept["where"] = [rule for rule in rules if not rule.startswith(old.frame.columns[0])]
+    return kept
 
 
 def _clear_draft(card: Card, drop: Drop) -> None:

@@ -10,9 +10,11 @@ from ..analysis.intake.settings import FollowUpSettings, TableSettings
 from ..analysis.table import Table
 from ..components.page import Context, Page
 from ..service.store import EARLIER, EXAMPLE, Dataset, Workspace
+from .dropping import without_running_numbers
 from .links import FROM_LINK, Followed, followed
 from .state import table_of
 from .times import clock_of, converted
+from .upload import is_same_study
 
 _FOLLOW_UP = FollowUpSettings.names() - TableSettings.names() - {"id"}
 
@@ -62,8 +64,11 @@ def _of_earlier_version(
     """A file that is given again takes over the choices, unless it has mostly other columns."""
     for old in workspace.datasets():
         if old.name == dataset.name + EARLIER and (kept := saved.get(old.key)):
-            before, now = (workspace.table(each.key).frame.columns for each in (old, dataset))
-            return kept if 2 * len(before.intersection(now)) >= len(before) else {}
+            before, now = (workspace.table(each.key) for each in (old, dataset))
+            if not is_same_study(before, now):
+                return {}
+            changed = without_running_numbers(kept.get("changed", {}), before, now)
+            return {**kept, "changed": changed}
     return {}
 
 

@@ -65,7 +65,7 @@ def _replace(
     old = workspace.table(earlier.key)
     inherited = {k: v for k, v in earlier.read.items() if k not in _LINE_SETTINGS} | dict(asked)
     table, read = _read_version(old, path, earlier, inherited, dict(asked))
-    same_study, said, lasting = _is_same_study(old, table), [], False
+    same_study, said, lasting = is_same_study(old, table), [], False
     dropped = [name for name in old.details.get("dropped", ()) if name in table.frame]
     if dropped:
         with suppress(InputError):  # The edit may have taken away what they are made from.
@@ -101,11 +101,11 @@ def _read_version(
 
     if inherited != asked:
         with suppress(InputError):
-            if _is_same_study(old, table := read(inherited)):
+            if is_same_study(old, table := read(inherited)):
                 return table, inherited
     return read(asked), asked
 
 
-def _is_same_study(old: Table, new: Table) -> bool:
-    names = {*old.frame, *old.details.get("dropped", ())}
-    return 2 * len(names.intersection(new.frame)) >= len(names)
+def is_same_study(old: Table, new: Table) -> bool:
+    before, now = ({*table.frame, *table.details.get("dropped", ())} for table in (old, new))
+    return 2 * len(before & now) >= len(before)

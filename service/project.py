@@ -2,7 +2,7 @@
 
 import io
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
@@ -14,7 +14,7 @@ from ..analysis.errors import InputError
 from ..analysis.table import Table
 from .report import Card, Report, editing_report, read_report
 from .serial import pack_table, read_zip, unpack_table, write_zip
-from .store import Workspace
+from .store import EARLIER, Dataset, Workspace
 
 FORMAT = "centilia-project"
 # Version 1 is version 2 without a study. Its readers would pass over merged groups in silence.
@@ -120,10 +120,11 @@ def add_project(workspace: Workspace, project: Project) -> Manifest:
     """Add it to what the user has, wholly or not at all. Gives it under the workspace's keys."""
     keys: dict[str, str] = {}
     added: list[str] = []
+    present = workspace.datasets()
     try:
         for saved in project.manifest.datasets:
             table = replace(project.tables[saved.key], name=saved.name)
-            key = _twin(workspace, saved, table)
+            key = _twin(workspace, present, saved, table)
             if key is None:
                 key = workspace.add(table, read=saved.read, example=saved.example).key
                 added.append(key)
@@ -143,10 +144,13 @@ def add_project(workspace: Workspace, project: Project) -> Manifest:
     return manifest
 
 
-def _twin(workspace: Workspace, saved: SavedDataset, table: Table) -> str | None:
+def _twin(
+    workspace: Workspace, present: Iterable[Dataset], saved: SavedDataset, table: Table
+) -> str | None:
     """The same dataset, if the user already has it, so that opening twice adds nothing."""
-    for own in workspace.datasets():
-        alike = (own.name, own.roles, own.read) == (saved.name, saved.roles, saved.read)
+    for own in present:
+        named = own.name in (saved.name, saved.name + EARLIER)
+        alike = named and (own.roles, own.read) == (saved.roles, saved.read)
         if alike and workspace.table(own.key).frame.equals(table.frame):
             return own.key
     return None

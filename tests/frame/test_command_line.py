@@ -58,6 +58,15 @@ def test_a_list_that_is_given_twice_is_warned_of(command, capsys, tmp_path):
     assert "only the last counts" in capsys.readouterr().err
 
 
+def test_a_manuscript_warns_of_options_that_do_not_count(capsys, monkeypatch, tmp_path):
+    monkeypatch.setattr("centilia.cli.report.find_browser", lambda named: None)
+    words = ["--missing-codes", "age=40", "--factors", "days", "--factors", "age"]
+    assert main(["manuscript", *KM[1:], *words, "--out", str(tmp_path)]) == 0
+    said = capsys.readouterr().err
+    assert "Warning: The option 'missing_codes' has no effect" in said
+    assert "Warning: The option 'factors' is given more than once" in said
+
+
 def test_text_json_and_files_agree(command, capsys, tmp_path):
     # R: survfit(Surv(time, status) ~ 1, stanford2) gives a median of 631.
     assert command(*KM)["tables"]["summary"][0]["median"] == 631

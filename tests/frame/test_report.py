@@ -337,3 +337,42 @@ def test_a_card_s_bandwidth_does_not_pass_to_another_scale(client):
     # In powers of 10, of which the ages now span 2.6.
     assert 0.05 < h1() < 1
     assert h1(h1=0.7) == 0.7
+
+
+def test_a_running_number_does_not_pass_to_another_patient(client, command, refusal, tmp_path):
+    frame = find_example("stanford_1980").load().rename(columns={"patient": "hospital_number"})
+    key = upload(client, "ward.csv", frame[1:120].to_csv(index=False))
+    client.ask("data", key=key, edit="drop", form={"column": "hospital_number"})
+    client.ask("report/add", **next(client.panels("survival", key, where=["patient number!=7"])))
+    (project := tmp_path / "saved.centilia").write_bytes(client.ask("project/save"))
+    frame[1:].to_csv(newer := tmp_path / "march.csv", index=False)
+    assert "182 patients" in command("report", project, "--data", newer)["cards"][0]["scope"]
+    frame.to_csv(newer, index=False)
+    assert "running numbers" in refusal("report", project, "--data", newer, "--json")
+
+    saved = {key: {"changed": {"child": "7", "level": 0.9}}}
+    key = upload(client, "ward.csv", newer.read_text())
+    opened = client.ask("page", page="survival", current=key, saved=saved)
+    assert opened["changed"] == {"level": 0.9}
+
+
+def test_a_file_keeps_its_pages_settings_when_most_columns_were_dropped(client):
+    names = ["name", "street", "town", "phone"]
+    frame = find_example("stanford_1980").load()[["days", "dead"]]
+    frame = frame.assign(**dict.fromkeys(names, "a"))
+    key = upload(client, "ward.csv", frame[:120].to_csv(index=False))
+    client.ask("data", key=key, edit="drop", form={"column": names})
+    saved = {key: {"changed": {"level": 0.9}}}
+    key = upload(client, "ward.csv", frame.to_csv(index=False))
+    assert client.ask("page", page="survival", current=key, saved=saved)["changed"]["level"] == 0.9
+
+
+def test_a_project_does_not_bring_an_earlier_version_back_as_the_present_one(client):
+    frame = find_example("stanford_1980").load()
+    key = upload(client, "ward.csv", frame[:120].to_csv(index=False))
+    client.ask("report/add", **next(client.panels("survival", key)))
+    project = client.ask("project/save")
+    upload(client, "ward.csv", frame.to_csv(index=False))
+    assert client.ask("project/open", project)["current"] == key
+    (card,) = client.ask("report/list")["cards"]
+    assert "(earlier)" in card["outdated"]
