@@ -22,6 +22,7 @@ from ..analysis.wording import list_of
 from ..service.reading import read_upload
 from ..service.store import EARLIER, Dataset, Workspace, current_workspace
 from ..service.web import current_config
+from .dropping import without_running_numbers
 from .routes import add_route
 
 # An edit moves these, so they are guessed afresh.
@@ -73,7 +74,10 @@ def _replace(
         table, _ = without_columns(table, dropped, old.details.get("numbered"))
         said.append(f"Dropped again: {list_of(dropped)}.")
     if same_study:
-        roles, lost = carried_over(earlier.roles, table)
+        held = without_running_numbers(earlier.roles, old, table)
+        roles, lost = carried_over(held, table)
+        if held != earlier.roles:
+            lost.append("your choices about single patients, whose running numbers can differ")
         roles, unseen = with_events_unsettled(roles, old, table)
         if unseen:
             lost.append(f"which value means the event, as there is now also {list_of(unseen)}")
@@ -86,7 +90,9 @@ def _replace(
     if new.digest == earlier.digest:
         workspace.remove(new.key)
         return {"key": earlier.key, "said": "The file has not changed since you last gave it."}
-    workspace.update(earlier.key, name=earlier.name + EARLIER)
+    for each in workspace.datasets():  # an opened project can bring a second of that name
+        if each.name == earlier.name and each.key != new.key and not each.example:
+            workspace.update(each.key, name=earlier.name + EARLIER)
     return {"key": new.key, "said": " ".join(said), "lasting": lasting}
 
 

@@ -376,3 +376,28 @@ def test_a_project_does_not_bring_an_earlier_version_back_as_the_present_one(cli
     assert client.ask("project/open", project)["current"] == key
     (card,) = client.ask("report/list")["cards"]
     assert "(earlier)" in card["outdated"]
+
+
+def test_a_filter_on_a_running_number_lapses_when_a_patient_is_added_above(client):
+    frame = find_example("stanford_1980").load().rename(columns={"patient": "hospital_number"})
+    key = upload(client, "ward.csv", frame[1:].to_csv(index=False))
+    client.ask("data", key=key, edit="drop", form={"column": "hospital_number"})
+    form = {"column": "patient number", "sign": "!=", "value": "7"}
+    client.ask("data", key=key, edit="filter", form=form)
+    assert client.ask("page", page="survival", current=key, saved={})["values"]["where"]
+    headers = {"X-File-Name": "ward.csv"}
+    reply = client.http.post("/api/upload", data=frame.to_csv(index=False), headers=headers).json
+    assert "running numbers can differ" in reply["said"]
+    opened = client.ask("page", page="survival", current=reply["key"], saved={})
+    assert not opened["values"].get("where")
+
+
+def test_every_older_dataset_of_a_name_is_marked_as_earlier(client):
+    frame = find_example("stanford_1980").load()
+    key = upload(client, "ward.csv", frame[:120].to_csv(index=False))
+    client.ask("report/add", **next(client.panels("survival", key)))
+    project = client.ask("project/save")
+    client.ask("data", key=key, edit="filter", form={"column": "age", "sign": ">", "value": "20"})
+    client.ask("project/open", project)
+    upload(client, "ward.csv", frame.to_csv(index=False))
+    assert all(card["outdated"] for card in client.ask("report/list")["cards"])
