@@ -6,6 +6,7 @@ What the reader learnt about a column stands in `table.details["columns"][name]`
     aliases       its names in the header's other rows
     levels        the order of its labels
     codes         the number behind each label, in a file that has value labels
+    lone_label    a code and its words, if the file labels just that one of two values
     dtype         it was a caller's timedelta or Categorical
     odd           the lines of each cell that was not a plain number or date, by its text
     suspects      numbers that look like codes for a missing value
@@ -19,7 +20,6 @@ What the reader learnt about a column stands in `table.details["columns"][name]`
     question      the read setting that must be chosen before the column can be used, and why
 """
 
-import re
 from collections.abc import Collection, Iterable, Mapping
 from difflib import SequenceMatcher
 from typing import Any
@@ -39,7 +39,6 @@ from .read_settings import Kind
 
 DAYS_A_CALENDAR_YEAR = 365.2425
 _MOST_LISTED = 10
-_LONE_LABEL = re.compile(r"In '[^']*' the file says that (\d) is '([^']*)'\. Such codes [^.]*\.")
 
 
 def facts_of(table: Table, name: str) -> Mapping[str, Any]:
@@ -57,8 +56,8 @@ def names_of(table: Table, name: str) -> list[str]:
 
 def lone_label(table: Table, name: str) -> tuple[str, str] | None:
     """The code and its words, where a file labels only one of a column's two values."""
-    found = _LONE_LABEL.fullmatch(facts_of(table, name).get("caution", ""))
-    return (found[1], found[2]) if found and table.frame[name].nunique() == 2 else None
+    found = facts_of(table, name).get("lone_label")
+    return (found[0], found[1]) if found and table.frame[name].nunique() == 2 else None
 
 
 def match_column(table: Table, name: str) -> list[str]:

@@ -249,8 +249,9 @@ def _endpoints(
     named = [(endpoint_name(search.table, each), each) for each in (first, *others)]
     if not others and named[0][0] == UNNAMED:
         return ()
+    # A column's name does not say which of its values count.
     named = [
-        (each["event"] if name == UNNAMED and "event" in each else name, each)
+        (each.get("event", name) if name == UNNAMED and "event_value" not in each else name, each)
         for name, each in named
     ]
     uses = Counter(name for name, _ in named)

@@ -68,14 +68,16 @@ def deciding_visits(
         had, known = status.notna(), when.notna()
     else:
         events = read_events(follow_up.table, status.name, follow_up.settings.event_value)
-        had, known = status.isin(events.labels), status.notna() & when.notna()
+        stated = status.notna() | (follow_up.settings.blank_event == "censored")
+        had, known = status.isin(events.labels), stated & when.notna()
     patient, rank = ids.cat.codes.to_numpy(), when.rank(method="first").fillna(0).to_numpy()
     deciding = _firsts(patient, np.lexsort((np.where(had, rank, -rank), ~known, ~had)))
     # A status that is given once, on a row without a time, belongs to the last visit.
     unsure = ~ids.isin(ids[known]).to_numpy()
     last = _firsts(patient, np.argsort(-rank, kind="stable"))
     ended = pd.Series(np.where(deciding & had & known, rank, np.inf)).groupby(patient)
-    revived = known & ~had & (rank > ended.transform("min").to_numpy())
+    marked = known if status.dtype.kind == "M" else known & status.notna()
+    revived = marked & ~had & (rank > ended.transform("min").to_numpy())
     if count := ids[revived].nunique():
         follow_up.warnings.append(
             f"In '{status.name}', {count_of(count, 'patient has', 'patients have')} a visit "

@@ -202,6 +202,8 @@ def _labelled(column: Column, values: pd.Series, missing: list[str]) -> pd.Serie
                 f"In '{column.name}' the file says that {', '.join(named[:5])}. Such codes are "
                 "used as numbers until they are named as missing codes."
             )
+        for code in present.keys() & labels.keys() if len(present) == 2 else ():
+            column.facts["lone_label"] = [code, labels[code]]
         return values
     labels = dict(zip(labels, _tidied(list(labels.values())), strict=True))
     uses = Counter(labels.get(code) for code in present)

@@ -105,7 +105,7 @@ _PATIENTS = {
     "bmi": "bmi imc имт",
     "creatinine": "crea creat* screa* krea* cr scr *creatinin* креатинин* *肌酐*",
     "egfr": "gfr egfr dfg dfge tfg скф",
-    "not serum": "clear* urin* ratio kinase create created creation",
+    "not serum": "clear* cl clair* urin* ratio kinase create created creation",
     "derived": "z sds sd zscore score percentile centile pct target velocity gain change unit "
     "units sitting flag bone for log",
     # These take a time's or an event's words, and are neither.

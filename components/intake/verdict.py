@@ -24,7 +24,8 @@ _MOST_REASONS, _MOST_CODES, _MOST_ANSWERS = 3, 20, 12
 # The page has its own form of these warnings, with the cells that they are about.
 _SAID_BETTER = ("looks like a code", "Unicode form")
 _EVENTS = {
-    "death": "Overall survival",
+    "any death": "Overall survival",
+    "death from the disease": "Disease-specific survival",
     "recurrence": "Recurrence",
     "progression": "Progression",
     "graft loss": "Graft survival",

@@ -5,7 +5,7 @@ import pandas as pd
 import pyreadstat
 import pytest
 
-from centilia.analysis import survival_curves
+from centilia.analysis import read_data, survival_curves
 from centilia.analysis.intake.guessing import propose
 from centilia.analysis.intake.reader import read_table
 from centilia.analysis.intake.sample import build_sample
@@ -196,3 +196,19 @@ def test_a_status_with_one_labelled_value(tmp_path, dead, alive, label):
     assert (sample.data.events, sample.warnings) == (DEAD.sum(), ())
     backwards = FollowUpSettings.parse({**settings, "event_value": str(alive)})
     assert build_sample(table, backwards).warnings
+
+
+def test_a_lone_label_does_not_pass_to_a_recoded_column(tmp_path):
+    frame, file = pd.DataFrame({"t": DAYS, "status": 1 - DEAD}), tmp_path / "a.sav"
+    pyreadstat.write_sav(frame, file, variable_value_labels={"status": {1: "Alive"}})
+    derived = FollowUpSettings.parse({"time": "t", "event": "dead", "derive": "dead=1-status"})
+    assert build_sample(read_table(file), derived).data.events == DEAD.sum()
+    frame = read_data(file)
+    frame["status"] = 1 - frame["status"]
+    assert survival_curves(frame, time="t", event="status").summary["events"][0] == DEAD.sum()
+
+
+def test_a_death_at_the_time_of_relapse():
+    columns = {"rfs_days": DAYS, "died": DEAD, "died in remission": DEAD}
+    assert "too early" in warnings(columns, time="rfs_days", event="died")
+    assert not warnings(columns, time="rfs_days", event="died in remission")

@@ -6,6 +6,7 @@ import pyreadstat
 import pytest
 
 from centilia.analysis.intake.guessing import endpoint_name, propose, rank_measurements
+from centilia.analysis.intake.meanings import is_creatinine_name
 from centilia.analysis.intake.reader import read_table
 from centilia.analysis.intake.sample import build_sample
 from centilia.analysis.intake.settings import FollowUpSettings
@@ -69,6 +70,45 @@ def test_a_name_says_only_what_is_counted(table_of, event, chosen, name):
     )
     roles = {"time": ["days_to_death"], "event": event, "event_value": chosen}
     assert endpoint_name(table, roles) == name
+
+
+@pytest.mark.parametrize(
+    ("values", "counted", "name"),
+    [
+        (["DOD", "DOC", "NED"], 1, "Disease-specific survival"),
+        (["DOD", "DOC", "NED"], 2, "Overall survival"),
+        (["DOD", "AWD", "NED"], 1, "Overall survival"),
+        (["Cancer death", "Other death", "Alive"], 1, "Disease-specific survival"),
+        (["Noncancer death", "Cancer death", "Alive"], 1, "Noncancer death"),
+        (["CV death", "Non-CV death", "Censored"], 1, "CV death"),
+        (["Dead", "Lost to follow-up", "Alive"], 1, "Overall survival"),
+        (["death", "progression", "none"], 1, "Time to the event"),
+        (["1", "2", "0"], 1, "Time to the event"),
+        (["1", "2", "0"], 2, "Overall survival"),
+    ],
+)
+def test_overall_survival_counts_every_death(table_of, values, counted, name):
+    table = table_of({"days": C.days, "vital_status": np.resize(values, C.size)})
+    roles = {"time": ["days"], "event": "vital_status", "event_value": values[:counted]}
+    assert endpoint_name(table, roles) == name
+
+
+def test_dead_of_disease_is_not_overall_survival(table_of):
+    assert propose(table_of({"days": C.days, "DOD": C.of_disease * 1})).endpoints[0].name == "DOD"
+
+
+def test_progression_free_survival_censors_no_death(table_of):
+    others = {"pfs_days": C.relapse_days, "os_days": [None, *C.days[1:]], "dead": C.died}
+    for had, name in ((C.relapsed, "Progression"), (C.ill, "Progression-free survival")):
+        assert propose(table_of({**others, "progression": had * 1})).endpoints[1].name == name
+    table = table_of({**others, "pfs": np.resize(["Progressed", "Dead", "Censored"], C.size)})
+    roles = {"time": ["pfs_days"], "event": "pfs", "event_value": ["Progressed"]}
+    assert endpoint_name(table, roles) == "Progression"
+
+
+def test_a_clearance_is_no_creatinine():
+    names = ["CrCl", "ClCr", "crcl", "Clairance créatinine", "sCr"]
+    assert list(filter(is_creatinine_name, names)) == ["sCr"]
 
 
 def test_an_event_of_unknown_kind_gets_no_name(table_of):

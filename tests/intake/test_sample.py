@@ -209,3 +209,13 @@ def test_a_date_as_a_number_stays_in_its_year(sample):
     rows = "".join(f"5,1,{day}\n" for day in days)
     found = sample(f"t,dead,op\n{rows}6,0,\n", {"numbers": ["op"]}, time="t", event="dead")
     assert (found.frame["op"] // 1).tolist() == [1984, 2008, 2008, 2009]
+
+
+def test_a_visit_with_an_empty_status_counts_if_that_means_censored(sample):
+    content, visits = (
+        "id,t,dead\n1,1,0\n1,9,\n2,1,0\n2,5,1\n2,7,\n",
+        {"id": "id", "last_visit": True},
+    )
+    found = sample(content, **PLAIN, **visits, blank_event="censored")
+    assert (pairs(found), found.warnings) == ([(9, 0), (5, 1)], ())
+    assert pairs(sample(content, **PLAIN, **visits)) == [(1, 0), (5, 1)]

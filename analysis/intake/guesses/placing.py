@@ -8,6 +8,7 @@ from ..meanings import says
 from .clues import FREE_OF, Clues
 from .dates import dates_among, starts_for
 from .results import differ
+from .statuses import is_plain_status
 
 _BEFORE_DEATH = (*FREE_OF, *FREE_OF.values(), "dfs", "efs", "rejection")
 _MOST_COLUMNS = 500
@@ -18,6 +19,9 @@ def against_end(status: Clues, end: Clues) -> str | None:
     earlier = status.topic in _BEFORE_DEATH and not status.has("death")
     if earlier and end.topic == "death" and not says(end.name, r"\bor\b"):
         return "by its name that runs until death, so the event may be placed too late"
+    dying = status.topic == "death" and status.distinct == 2 and is_plain_status(status)
+    if dying and end.topic in _BEFORE_DEATH and not end.has("death"):
+        return "by its name that can end before death, so a death may be placed too early"
     return None
 
 

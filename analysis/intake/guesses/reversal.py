@@ -33,14 +33,14 @@ def against_reading(
     if is_yes(own) and not legend:
         if _names_the_spared(names, vaguely=not chosen and own != "1"):
             return "the column's name or label suggests that it marks those who had none"
-    elif _is_spared(own) and not _is_spared(its):
+    elif is_spared(own) and not is_spared(its):
         return "the file's words suggest that it marks those who had none"
     elif described and _is_outcome(its) and not _is_outcome(own):
         return f"the file describes '{other}' as an event"
     if status.vital or _is_recovery(status) or status.topic not in (None, "death"):
         return None
     for column in columns:
-        if column.name != status.name and (dead := _deaths_in(column)) is not None:
+        if column.name != status.name and (dead := deaths_in(column)) is not None:
             values = labels(status.table, status.name)
             had, spared = (dead[values == value].dropna().astype(float) for value in (event, other))
             if len(had) + len(spared) >= 5 and had.mean() < 0.1 and spared.mean() > 0.7:
@@ -77,7 +77,7 @@ def _is_recovery(status: Clues) -> bool:
     return named and status.topic is None and not status.has("status")
 
 
-def _is_spared(words: str) -> bool:
+def is_spared(words: str) -> bool:
     """As "Still alive" and "no evidence of disease" are. A discharge may be the event."""
     if says(words, _NEGATED):
         return True
@@ -86,7 +86,7 @@ def _is_spared(words: str) -> bool:
 
 
 def _is_outcome(words: str) -> bool:
-    return means(words, *_OUTCOMES) and not (_is_spared(words) or says(words, r"\b(not?|none)\b"))
+    return means(words, *_OUTCOMES) and not (is_spared(words) or says(words, r"\b(not?|none)\b"))
 
 
 def _names_the_spared(names: Sequence[str], vaguely: bool) -> bool:
@@ -117,7 +117,7 @@ def _end_later(had: pd.Series, time: pd.Series, clearly: bool) -> bool:
     return bool(share > (max(_LATER, 0.5 + chance) if clearly else 0.5))
 
 
-def _deaths_in(column: Clues) -> pd.Series | None:
+def deaths_in(column: Clues) -> pd.Series | None:
     if column.has("relative"):
         return None
     if column.vital or (column.only("death") and column.kind != "date" and column.distinct == 2):
