@@ -80,8 +80,12 @@ def corrected(table: Table, roles: Mapping[str, Any], **changes: Any) -> Roles:
     if is_answer and (not has_follow_up(roles) or proposal_for(table, roles).questions):
         new = proposed_roles(table, new)
     old, now = current_endpoint(roles), current_endpoint(new)
-    if old is None or (now and now.name == old.name):
+    if old is None:
         return new
+    if now and now.name == old.name:
+        # Which values count may have been open when the name was guessed.
+        words = _words(table, roles, new, old) if "event_value" in changes else {}
+        return with_endpoint_as(new, now, words) if words else new
     if now and not has_follow_up(old.follow_up):
         raise InputError(
             f"That would be the same endpoint as '{now.name}'.",

@@ -301,3 +301,14 @@ def test_the_unit_of_the_time_column_is_that_of_its_endpoint(give):
 def test_merged_codes_are_no_measurement(give):
     sheet = give(TRIAL).edit("roles", covariate="arm")
     assert "no measurement" in sheet.edit("name-group", column="arm", value="2", name="1").verdict
+
+
+def test_a_guessed_name_follows_the_first_choice_of_values(give):
+    causes = np.where(TRIAL.smoker, "Died of disease", "Died of other causes")
+    sheet = give(TRIAL.assign(vital=np.where(TRIAL.died, causes, "Living")))
+    sheet.edit("roles", event="died").edit("roles", event="vital")
+    events = (TRIAL.died & TRIAL.smoker).sum()
+    assert (
+        f"Disease-specific survival: 60 patients can be used, with {events} events."
+        in sheet.edit("roles", event_value="Died of disease").verdict
+    )
