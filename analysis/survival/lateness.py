@@ -9,9 +9,9 @@ from ..arrays import Ints
 from ..intake.guesses.clues import is_steady
 from ..intake.sample import Sample
 from ..intake.settings import FollowUpSettings
-from ..ranks.hindsight import hindsight_warnings
+from ..ranks.hindsight import hindsight_warnings, waiting_warnings
 from ..table import Table
-from .immortal_time import immortal_time_warning, is_timing, precedes_entry, timing_column
+from .immortal_time import is_timing, precedes_entry, timing_column
 
 _MOST_GROUPS = 6
 
@@ -40,7 +40,7 @@ def timing_of(
 
 def lateness_warnings(sample: Sample, found: Mapping[str, str | None]) -> Iterator[str]:
     """Of immortal time for the columns with a timing, and of hindsight for the others."""
-    yield from (immortal_time_warning(name, timing) for name, timing in found.items() if timing)
+    yield from waiting_warnings({name: timing for name, timing in found.items() if timing})
     others = (name for name, timing in found.items() if not (timing or _in_time(sample, name)))
     yield from hindsight_warnings(sample, others)
 
