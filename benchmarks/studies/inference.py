@@ -132,7 +132,9 @@ def _rejected(p_values: Floats) -> Floats:
 
 def _size(rows: Floats) -> list[str]:
     rates = _rejected(rows)
-    return [f"{len(rows):,}", *_percent(rates[:1], 3, 7), *_percent(rates[1:])]
+    answered = np.isfinite(rows[:, 0]).sum()
+    samples = f"{answered:,} of " * int(answered < len(rows)) + f"{len(rows):,}"
+    return [samples, *_percent(rates[:1], 3, 7), *_percent(rates[1:])]
 
 
 def _coverage(rows: Floats) -> list[str]:

@@ -13,6 +13,7 @@ from centilia.analysis.percentiles.inference.band_tables import bands_of
 from centilia.analysis.percentiles.inference.bandwidth import cross_validate, simulate_from_ph
 from centilia.analysis.percentiles.inference.batch_kernels import smooth_percentiles
 from centilia.analysis.percentiles.inference.layout import design_of, with_hv
+from centilia.analysis.percentiles.inference.misfit import misfit_between_groups
 from centilia.analysis.percentiles.inference.models import Model
 from centilia.analysis.percentiles.inference.nested_tests import plan_test
 from centilia.analysis.percentiles.inference.settings import BandSettings, EffectSettings, Test
@@ -27,12 +28,15 @@ FIXED_WIDTHS = np.geomspace(0.05, 8, 23)
 def p_value_trial(
     generator: np.random.Generator, design: Design, test: Test, **options: object
 ) -> list[float]:
-    """P-values: the answer's, by the likelihood alone, and by the percentiles alone."""
+    """P-values: the answer's, by the likelihood alone, and by the percentiles alone, if given."""
     values = {"covariate": "z", "resamples": 19, "seed": generator.integers(2**31)}
     settings = EffectSettings.parse(values | options)
     prepared = design.draw(generator, settings)
     settings = with_hv(settings, prepared)
-    found = plan_test(test, prepared, settings).run(settings)
+    planned = plan_test(test, prepared, settings)
+    if misfit_between_groups(planned, prepared, settings):
+        return [np.nan] * 3
+    found = planned.run(settings)
     return [found.combined_p_value, found.p_value, np.fmin.reduce(found.family_p_values)]
 
 
