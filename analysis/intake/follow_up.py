@@ -24,7 +24,7 @@ from .columns import (
 )
 from .events import explains_itself, read_events, unforeseen_codes
 from .guesses.clues import Clues
-from .guesses.placing import against_dates, against_end
+from .guesses.placing import against_dates, against_end, against_other_times
 from .guesses.reversal import against_reading, against_times
 from .left_out import Ledger
 from .meanings import says
@@ -266,7 +266,9 @@ class FollowUp:
         if len(self.settings.time) > 1 or status.name == end.name:
             return
         if status.kind != "date":
+            had = event[ledger.kept]
             doubt = against_end(status, end)
+            doubt = doubt or against_other_times(status, self._events_read, end, had)
         else:
             start = Clues(self.table, roles["from"].name) if "from" in roles else None
             times = time[event & ledger.kept]

@@ -212,3 +212,13 @@ def test_a_death_at_the_time_of_relapse():
     columns = {"rfs_days": DAYS, "died": DEAD, "died in remission": DEAD}
     assert "too early" in warnings(columns, time="rfs_days", event="died")
     assert not warnings(columns, time="rfs_days", event="died in remission")
+
+
+def test_an_illness_among_several_first_events_is_not_placed_at_the_last_contact():
+    ill = np.arange(200) % 5 == 0
+    first = np.where(ill, "progression", coded("death", "none"))
+    columns = {"t": DAYS, "days": np.where(ill, DAYS // 2, DAYS), "first_event": first}
+    roles = {"event": "first_event", "event_value": "progression"}
+    assert "'days' is earlier in just those patients" in warnings(columns, **roles)
+    assert "placed" not in warnings(columns, **roles, time="days")
+    assert "placed" not in warnings(columns, event="first_event", event_value="death")
