@@ -27,7 +27,6 @@ _OTHER_TRANSPLANT = r"\b(list\w*|regist\w*|first|1st|referr\w*|assess\w*)\b"
 _KIND_OF_LOSS = r"\b(due|type|mode|early|late|primary|rejection|recurren\w*)\b"
 _OTHER_LOSS = r"\b(prior|prev\w*|hearing|vision|native|liver|hepatic|pancrea\w*)\b"
 _PERIOD = r"\d[ _-]?(y|yrs?|years?|m|mos?|months?|d|days?)(?![a-z])"
-_CLEARANCE = r"\bcl\b"
 _WITH_AGE = {"age", "person", "filler", "time", *_SAMPLE, *DAYS}
 _RECIPIENT = r"^(r|rec|recip|rece[pv]\w*|empf\w*|y)$"
 _OTHER_AGE = r"\b(current|final|(?<!at )graft)\b"
@@ -229,12 +228,8 @@ def _is_plain_event(table: Table, name: str) -> bool:
 
 def _serum(table: Table) -> list[str]:
     numbers = column_names(table, ("number",))
-    named = [name for name in numbers if _is_serum(name) and not means(name, "days")]
+    named = [name for name in numbers if is_creatinine_name(name) and not means(name, "days")]
     return likeliest_results(table, named, _id(table))
-
-
-def _is_serum(name: str) -> bool:
-    return is_creatinine_name(name) and not says(name, _CLEARANCE)
 
 
 def _is_sample_date(name: str) -> bool:
@@ -263,7 +258,7 @@ def _id(table: Table) -> str | None:
 def _visits(table: Table) -> list[str]:
     timed = {name: time_in_name(name) for name in column_names(table, ("number",))}
     numbered = [name for name, (number, _) in timed.items() if number is not None]
-    serum = [name for name in numbered if _is_serum(name)]
+    serum = [name for name in numbered if is_creatinine_name(name)]
     return serum or [name for name in numbered if timed[name][1] and len(words_of(name)) == 2]
 
 
