@@ -137,8 +137,9 @@
     }
   };
 
-  // A slider's box reports what we gave it after its pause for typing, by when it may be old.
+  // A box reports what we gave it after its pause for typing, by when it may be old.
   // So a box is believed only if it was typed in.
+  const BOXES = ".mantine-TextInput-input, .mantine-NumberInput-input";
   const typed = new Set();
   for (const type of ["input", "keydown"]) {
     document.addEventListener(type, ({ target }) => {
@@ -162,6 +163,10 @@
       }
       const start = JSON.parse(control.dataset.start);
       const last = pushed.has(key) ? pushed.get(key) : start === "" ? null : start;
+      if (id.part === "only" && control.querySelector(BOXES) && !typed.has(setting)) {
+        if (!same(value, last)) setProps(id, { value: last ?? "" });
+        continue;
+      }
       if (same(value, last) || (id.part === "slider" && last === null && !pushed.has(key))) {
         pushed.set(key, value);
         continue;
