@@ -62,13 +62,8 @@ def test_a_blank_or_a_result_after_the_loss_is_not_a_missing_result(labs, column
     assert classify_grafts(labs, **columns, loss="loss_day").grafts["caution"].tolist() == [""] * 3
 
 
-@pytest.mark.parametrize("layout", ["column", "cells", "long"])
-def test_units_are_obeyed_row_by_row(whole, saved, command, layout):
-    later = whole["day"] > 900
-    mixed = whole.assign(
-        creatinine=whole["creatinine"].mask(later, (whole["creatinine"] / 88.4).round(4)),
-        unit=np.where(later, "mg/dL", "µmol/L"),
-    )
+def laid_out(mixed, layout):
+    """Results with a column of units as an export may hold them, and their column's name."""
     name = "creatinine"
     if layout == "cells":
         mixed["creatinine"] = mixed["creatinine"].astype(str) + " " + mixed.pop("unit")
@@ -76,6 +71,17 @@ def test_units_are_obeyed_row_by_row(whole, saved, command, layout):
         mixed = mixed.rename(columns={"creatinine": "result"}).assign(test="Creatinine")
         mixed = pd.concat([mixed, mixed.assign(test="Sodium", result=140, unit="mmol/L")])
         name = "Creatinine (µmol/L)"
+    return mixed, name
+
+
+@pytest.mark.parametrize("layout", ["column", "cells", "long"])
+def test_units_are_obeyed_row_by_row(whole, saved, command, layout):
+    later = whole["day"] > 900
+    mixed = whole.assign(
+        creatinine=whole["creatinine"].mask(later, (whole["creatinine"] / 88.4).round(4)),
+        unit=np.where(later, "mg/dL", "µmol/L"),
+    )
+    mixed, name = laid_out(mixed, layout)
     result = command("grafts", saved(mixed), *ROLES, "--creatinine", name)
     found = [row["creatinine"] for row in result["tables"]["results"]]
     np.testing.assert_allclose(found, whole["creatinine"], atol=0.01)
@@ -246,13 +252,7 @@ def test_each_visit_is_paired_with_its_own_date_and_holds_creatinine():
 def test_urine_under_the_same_name_is_not_converted_to_serum(whole, saved, command, layout):
     urine = whole.iloc[[10, 20, 40, 50, 60]].assign(creatinine=[9, 6.5, 2.4, 3.1, 12])
     urine = urine.assign(day=urine["day"] + 1, unit="mmol/L")
-    mixed, name = pd.concat([whole.assign(unit="µmol/L"), urine]), "creatinine"
-    if layout == "cells":
-        mixed["creatinine"] = mixed["creatinine"].astype(str) + " " + mixed.pop("unit")
-    elif layout == "long":
-        mixed = mixed.rename(columns={"creatinine": "result"}).assign(test="Creatinine")
-        mixed = pd.concat([mixed, mixed.assign(test="Sodium", result=140, unit="mmol/L")])
-        name = "Creatinine (µmol/L)"
+    mixed, name = laid_out(pd.concat([whole.assign(unit="µmol/L"), urine]), layout)
     result = command("grafts", saved(mixed), *ROLES, "--creatinine", name)
     assert [r["creatinine"] for r in result["tables"]["results"]] == whole["creatinine"].tolist()
     assert any("may be of urine" in each for each in result["warnings"]) == (layout != "long")
